@@ -1,0 +1,11 @@
+//! Turns SQL text into facts and diagnostics. It does no I/O and knows no Rust types.
+
+mod diagnostic;
+mod facts;
+mod schema;
+mod span;
+
+pub use diagnostic::{Code, Diagnostic, Severity, closest};
+pub use facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Reason, Shape, Type};
+pub use schema::{Dialect, Edition, Outline, Schema, split};
+pub use span::Span;

@@ -1,0 +1,84 @@
+//! The analyzer's front door: build a schema from scripts, then ask it about statements.
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::facts::{Analysis, Type};
+use crate::span::Span;
+
+/// The database whose rules apply.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// PostgreSQL.
+    #[default]
+    Postgres,
+}
+
+/// The set of proof rules. A sharper proof changes users' types, so it waits for a new edition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Edition {
+    /// `edition = 1`
+    #[default]
+    First,
+}
+
+/// The catalog that a series of migrations leaves behind.
+#[derive(Clone, Debug)]
+pub struct Schema {}
+
+impl Schema {
+    /// An empty database.
+    pub fn new(_dialect: Dialect, _edition: Edition) -> Self {
+        Schema {}
+    }
+
+    /// Replays one migration, as a session of its own. A statement that fails changes nothing,
+    /// and the following ones are still applied.
+    pub fn apply(&mut self, _script: &str) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// Sets the schemas in which unqualified names are looked up, as the connection's setting does.
+    pub fn set_search_path(&mut self, _schemas: &[String]) {}
+
+    /// Analyzes one statement. Comments and a final semicolon are allowed.
+    pub fn analyze(&self, sql: &str) -> Analysis {
+        let error = Diagnostic::error(Code::Unsupported, Span::new(0, sql.len()), "not analyzed");
+        Analysis { facts: None, diagnostics: vec![error] }
+    }
+
+    /// The statement's algebra as an indented tree, or `None` if it has errors.
+    pub fn algebra(&self, _sql: &str) -> Option<String> {
+        None
+    }
+
+    /// The enums and composite types that the migrations created, ordered by schema and name.
+    pub fn user_types(&self) -> Vec<Type> {
+        Vec::new()
+    }
+
+    /// The type that an SQL type name such as `bigint` or `billing.mood[]` stands for.
+    pub fn find_type(&self, _name: &str) -> Option<Type> {
+        None
+    }
+
+    /// Every column of every table that the migrations created.
+    pub fn table_columns(&self) -> Vec<crate::facts::Origin> {
+        Vec::new()
+    }
+}
+
+/// Where a script's statements and top-level `--` comments are.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Each statement from its first token to its last, without the semicolon.
+    pub statements: Vec<Span>,
+    /// Each `--` comment outside strings and block comments, without its line ending.
+    pub line_comments: Vec<Span>,
+}
+
+/// Finds the statements of a script without parsing them.
+pub fn split(_dialect: Dialect, _script: &str) -> Outline {
+    Outline::default()
+}
