@@ -1,9 +1,14 @@
 //! Turns SQL text into facts and diagnostics. It does no I/O and knows no Rust types.
 
+mod algebra;
+mod catalog;
+mod clauses;
 mod diagnostic;
 mod facts;
+mod ids;
 mod schema;
 mod span;
+mod syntax;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};
 pub use facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Reason, Shape, Type};

@@ -1,0 +1,97 @@
+//! The typed relational algebra that every statement becomes.
+//!
+//! ```text
+//! SELECT name FROM users WHERE id = $1     Projection name
+//!                                            Selection (id = $1)
+//!                                              Scan users
+//! ```
+//!
+//! Names are gone: each column has an id, each call its overload, and each conversion a cast.
+
+mod expr;
+mod rel;
+mod write;
+
+use std::collections::BTreeSet;
+
+pub(crate) use expr::*;
+pub(crate) use rel::*;
+pub(crate) use write::*;
+
+use crate::ids::{FunctionId, RelationId, Slot, TypeId};
+use crate::span::Span;
+
+/// A column, unique within one [`Plan`]. In an expression stored with a table, it is the slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ColumnId(pub(crate) usize);
+
+/// A whole statement, or the definition of a view.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) root: Rel,
+    /// The result columns. Empty for a write without RETURNING.
+    pub(crate) outputs: Vec<Output>,
+    /// What is known of each column, by id.
+    pub(crate) columns: Vec<ColumnInfo>,
+    /// Every common table expression, wherever it was written.
+    pub(crate) ctes: Vec<Cte>,
+    pub(crate) uses: Uses,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub(crate) name: String,
+    pub(crate) column: ColumnId,
+    pub(crate) ty: TypeId,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ColumnInfo {
+    pub(crate) name: String,
+    pub(crate) ty: TypeId,
+    /// The table or view column whose values it shows unchanged.
+    pub(crate) origin: Option<(RelationId, Slot)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cte {
+    pub(crate) name: String,
+    pub(crate) body: Rel,
+    pub(crate) columns: Vec<ColumnId>,
+    /// Whether it reads a column of an enclosing query.
+    pub(crate) correlated: bool,
+}
+
+/// The catalog objects that a plan or stored expression names, for DROP … CASCADE.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Uses {
+    pub(crate) relations: BTreeSet<RelationId>,
+    pub(crate) columns: BTreeSet<(RelationId, Slot)>,
+    pub(crate) types: BTreeSet<TypeId>,
+    pub(crate) functions: BTreeSet<FunctionId>,
+    /// Tables whose primary key lets ungrouped columns through a GROUP BY.
+    pub(crate) primary_keys: BTreeSet<RelationId>,
+}
+
+/// What holds of a query's result, in a form that outlives the schema it was proved on.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Summary {
+    /// For each column, whether it is never NULL.
+    pub(crate) not_null: Vec<bool>,
+    /// Sets of column positions on which no two rows agree. The empty set means at most one row.
+    pub(crate) keys: Vec<Vec<usize>>,
+    pub(crate) nonempty: bool,
+}
+
+impl Summary {
+    /// Keeps only what also holds by `other`.
+    pub(crate) fn weaken(&mut self, other: &Summary) {
+        for (position, not_null) in self.not_null.iter_mut().enumerate() {
+            *not_null &= other.not_null.get(position) == Some(&true);
+        }
+        let within = |small: &[usize], large: &[usize]| small.iter().all(|c| large.contains(c));
+        self.keys.retain(|key| other.keys.iter().any(|theirs| within(theirs, key)));
+        self.nonempty &= other.nonempty;
+    }
+}

@@ -1,0 +1,146 @@
+//! What a database holds: the dialect's built-in objects, and those that migrations created.
+//!
+//! Every id stored anywhere in a catalog names an object that is still in it: whoever drops an
+//! object drops what depends on it first.
+
+mod builtins;
+mod lookup;
+mod relations;
+mod routines;
+mod store;
+mod types;
+
+use std::collections::BTreeMap;
+
+pub(crate) use builtins::Builtins;
+pub(crate) use relations::*;
+pub(crate) use routines::*;
+pub(crate) use store::Store;
+pub(crate) use types::*;
+
+use crate::ids::{
+    CollationId, FIRST_USER_ID, FunctionId, OperatorId, RelationId, SchemaId, TypeId,
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Catalog {
+    pub(crate) builtins: &'static dyn Builtins,
+    pub(crate) schemas: BTreeMap<SchemaId, String>,
+    pub(crate) types: Store<TypeId, TypeDef>,
+    pub(crate) relations: Store<RelationId, Relation>,
+    pub(crate) functions: Store<FunctionId, Function>,
+    pub(crate) operators: Store<OperatorId, Operator>,
+    pub(crate) collations: Store<CollationId, Collation>,
+    pub(crate) casts: BTreeMap<(TypeId, TypeId), Cast>,
+    /// Each installed extension, and the schema of its objects.
+    pub(crate) extensions: BTreeMap<String, SchemaId>,
+    pub(crate) search_path: Vec<String>,
+    next_id: u32,
+}
+
+impl Catalog {
+    pub(crate) fn new(builtins: &'static dyn Builtins) -> Self {
+        let schemas = [
+            (SchemaId::SYSTEM, "pg_catalog"),
+            (SchemaId::INFORMATION, "information_schema"),
+            (SchemaId(FIRST_USER_ID), "public"),
+        ];
+        Catalog {
+            builtins,
+            schemas: schemas.into_iter().map(|(id, name)| (id, name.to_owned())).collect(),
+            types: Store::default(),
+            relations: Store::default(),
+            functions: Store::default(),
+            operators: Store::default(),
+            collations: Store::default(),
+            casts: BTreeMap::new(),
+            extensions: BTreeMap::new(),
+            search_path: vec!["public".to_owned()],
+            next_id: FIRST_USER_ID + 1,
+        }
+    }
+
+    /// A number that no object of any kind has had.
+    pub(crate) fn fresh_id(&mut self) -> u32 {
+        self.next_id += 1;
+        self.next_id - 1
+    }
+
+    pub(crate) fn type_def(&self, id: TypeId) -> &TypeDef {
+        match id.0 < FIRST_USER_ID {
+            true => self.builtins.type_def(id),
+            false => self.types.get(id).expect("a type outlives its dependents"),
+        }
+    }
+
+    pub(crate) fn relation(&self, id: RelationId) -> &Relation {
+        match id.0 < FIRST_USER_ID {
+            true => self.builtins.relation(id),
+            false => self.relations.get(id).expect("a relation outlives its dependents"),
+        }
+    }
+
+    pub(crate) fn function(&self, id: FunctionId) -> &Function {
+        match id.0 < FIRST_USER_ID {
+            true => self.builtins.function(id),
+            false => self.functions.get(id).expect("a function outlives its dependents"),
+        }
+    }
+
+    pub(crate) fn operator(&self, id: OperatorId) -> &Operator {
+        match id.0 < FIRST_USER_ID {
+            true => self.builtins.operator(id),
+            false => self.operators.get(id).expect("an operator outlives its dependents"),
+        }
+    }
+
+    pub(crate) fn cast(&self, from: TypeId, to: TypeId) -> Option<Cast> {
+        self.casts.get(&(from, to)).copied().or_else(|| self.builtins.cast(from, to))
+    }
+
+    /// The type under any domains.
+    pub(crate) fn base_type(&self, mut id: TypeId) -> TypeId {
+        while let TypeKind::Domain(domain) = &self.type_def(id).kind {
+            id = domain.base;
+        }
+        id
+    }
+
+    /// The element type of an array, or of a domain over one.
+    pub(crate) fn element_type(&self, id: TypeId) -> Option<TypeId> {
+        let def = self.type_def(self.base_type(id));
+        match &def.kind {
+            TypeKind::Array(element) => Some(*element),
+            TypeKind::Base(base) if def.category == 'A' => base.element,
+            _ => None,
+        }
+    }
+
+    /// The relation whose columns are the fields of a composite type, or of a domain over one.
+    pub(crate) fn composite(&self, id: TypeId) -> Option<(RelationId, &Relation)> {
+        match self.type_def(self.base_type(id)).kind {
+            TypeKind::Composite(relation) => Some((relation, self.relation(relation))),
+            _ => None,
+        }
+    }
+
+    /// A type's name as facts and messages give it.
+    pub(crate) fn type_name(&self, id: TypeId) -> String {
+        match &self.type_def(id).kind {
+            TypeKind::Array(element) => format!("{}[]", self.type_name(*element)),
+            _ => self.type_def(id).name.clone(),
+        }
+    }
+
+    /// Every table that inherits from this one or is a partition of it, at any depth.
+    pub(crate) fn descendants(&self, id: RelationId) -> Vec<RelationId> {
+        let mut found = self.relation(id).children.clone();
+        let mut next = 0;
+        while let Some(child) = found.get(next) {
+            let unseen = self.relation(*child).children.iter().filter(|id| !found.contains(id));
+            found.extend(unseen.copied().collect::<Vec<_>>());
+            next += 1;
+        }
+        found
+    }
+}
