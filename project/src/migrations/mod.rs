@@ -1,0 +1,109 @@
+//! Migrations as their tools keep them.
+//!
+//! `layout` picks a folder's files and puts them in their tool's order, `markers` blanks the down
+//! half of a file, and `tools` has the table in which each tool records what it has applied.
+
+mod layout;
+mod markers;
+mod tools;
+
+use std::path::{Path, PathBuf};
+
+use rowproof_analyzer::{Dialect, Schema};
+
+use self::layout::Layout;
+use self::tools::Tool;
+use crate::diagnostic::Diagnostic;
+use crate::folder::Listing;
+use crate::source::Source;
+use crate::watch::Watch;
+
+/// Every script of a schema, in the order in which they are applied.
+#[derive(Default)]
+pub(crate) struct Migrations {
+    scripts: Vec<Script>,
+    tools: Vec<Tool>,
+    warnings: Vec<Diagnostic>,
+}
+
+struct Script {
+    source: Source,
+    /// What is applied. Each byte of it is where it is in the source.
+    up: String,
+}
+
+impl Migrations {
+    pub(crate) fn read(paths: &[PathBuf], watch: &mut Watch) -> Result<Self, Vec<Diagnostic>> {
+        let mut migrations = Migrations::default();
+        let mut errors = Vec::new();
+        for path in paths {
+            errors.extend(migrations.add(path, watch).err().unwrap_or_default());
+        }
+        if errors.is_empty() { Ok(migrations) } else { Err(errors) }
+    }
+
+    fn add(&mut self, path: &Path, watch: &mut Watch) -> Result<(), Vec<Diagnostic>> {
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            return Err(no_schema(format!("there is no schema at {}", path.display())));
+        }
+        if !path.is_dir() {
+            return self.add_file(path, watch).map(drop);
+        }
+        let listing = Listing::of(path, &mut |folder| watch.add(folder))?;
+        let layout = Layout::of(path, &listing.files, watch)?;
+        if layout.files.is_empty() {
+            return Err(no_schema(format!("there are no migrations in {}", path.display())));
+        }
+        let first = self.scripts.len();
+        let mut marked = None;
+        for file in &layout.files {
+            marked = marked.or(self.add_file(file, watch)?);
+        }
+        if marked == Some(Tool::Dbmate) {
+            // dbmate alone orders its numbered files as text.
+            self.scripts[first..].sort_by(|a, b| a.source.path().cmp(b.source.path()));
+        }
+        self.tools.extend(marked.map_or(layout.tools, |tool| vec![tool]));
+        self.warnings.extend(layout.warnings);
+        Ok(())
+    }
+
+    /// Adds a script, and returns the tool whose markers it has.
+    fn add_file(
+        &mut self,
+        path: &Path,
+        watch: &mut Watch,
+    ) -> Result<Option<Tool>, Vec<Diagnostic>> {
+        watch.add(path);
+        let source = Source::read(path, &mut self.warnings)?;
+        let (up, tool) = markers::up_half(source.text());
+        self.scripts.push(Script { source, up });
+        Ok(tool)
+    }
+
+    pub(crate) fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.scripts.iter().map(|script| &script.source)
+    }
+
+    pub(crate) fn apply(&self, dialect: Dialect, schema: &mut Schema) -> Vec<Diagnostic> {
+        for tool in &self.tools {
+            // A tool makes its table first, so migrations can use it. One may also make it itself.
+            if !self.scripts.iter().any(|script| tool.table_is_created_by(dialect, &script.up)) {
+                schema.apply(&tool.table_definition());
+            }
+        }
+        let mut diagnostics = self.warnings.clone();
+        for Script { source, up } in &self.scripts {
+            let whole = source.place(0..up.len());
+            let found = schema.apply(up).into_iter();
+            diagnostics.extend(found.map(|found| Diagnostic::from_analyzer(found, &whole)));
+        }
+        diagnostics
+    }
+}
+
+fn no_schema(message: String) -> Vec<Diagnostic> {
+    let help = "put your CREATE TABLE statements there, in a file such as 0001_init.sql, \
+        or set `schema` in rowproof.toml to the folder or file that has them";
+    vec![Diagnostic::error("missing-schema", message).with_help(help)]
+}
