@@ -4,11 +4,14 @@ mod algebra;
 mod catalog;
 mod clauses;
 mod diagnostic;
+mod dialect;
 mod facts;
 mod ids;
 mod schema;
 mod span;
 mod syntax;
+#[cfg(test)]
+mod test_server;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};
 pub use facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Reason, Shape, Type};

@@ -1,0 +1,16 @@
+//! PostgreSQL's own types, casts, operators, functions and relations, and its extensions'.
+//!
+//! They are facts that a server lists in its catalog, so `scripts/postgres_builtins.py` copies them
+//! into the sorted text files under `data/`. Text costs the compiler nothing, a name is found by
+//! binary search, and a row is parsed when it is first used. `docs/builtins.md` gives the format.
+
+mod extensions;
+mod rows;
+mod system;
+mod table;
+
+pub(crate) use extensions::{install_extension, required_extensions};
+pub(crate) use system::tables;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,4 @@
+//! PostgreSQL 18.
+
+pub(crate) mod builtins;
+pub(crate) mod literals;
