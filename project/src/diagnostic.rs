@@ -65,6 +65,11 @@ impl Diagnostic {
         Diagnostic::error("unreadable-file", format!("cannot read {}: {cause}", path.display()))
     }
 
+    /// The error for a file that cannot be written.
+    pub fn unwritable(path: &Path, cause: &std::io::Error) -> Self {
+        Diagnostic::error("unwritable-file", format!("cannot write {}: {cause}", path.display()))
+    }
+
     /// Sets the place.
     pub fn at(self, place: Place) -> Self {
         Diagnostic { place: Some(place), ..self }
@@ -129,19 +134,27 @@ impl std::error::Error for Diagnostic {}
 
 /// The first line of a place, cut to a readable length, and the carets to go under it.
 fn underlined(place: &Place) -> (String, String) {
-    const KEPT: usize = 60;
     let [before, within, after] = place.first_line().map(|part| part.replace('\t', "    "));
-    let before = match before.char_indices().nth_back(KEPT) {
-        Some((at, _)) => format!("…{}", &before[at..]),
-        None => before,
-    };
-    let shorten = |part: String| match part.char_indices().nth(KEPT) {
-        Some((at, _)) => format!("{}…", &part[..at]),
-        None => part,
-    };
-    let (within, after) = (shorten(within), shorten(after));
+    let (before, within, after) = (clip_start(&before), clip_end(&within), clip_end(&after));
     let carets = " ".repeat(width(&before)) + &"^".repeat(width(&within).max(1));
     (format!("{before}{within}{after}").trim_end().to_owned(), carets)
+}
+
+/// How many characters of a long line are shown on each side of a place.
+const SHOWN: usize = 100;
+
+pub(crate) fn clip_start(text: &str) -> String {
+    match text.char_indices().nth_back(SHOWN) {
+        Some((at, _)) => format!("…{}", &text[at..]),
+        None => text.to_owned(),
+    }
+}
+
+pub(crate) fn clip_end(text: &str) -> String {
+    match text.char_indices().nth(SHOWN) {
+        Some((at, _)) => format!("{}…", &text[..at]),
+        None => text.to_owned(),
+    }
 }
 
 /// The columns that text takes in a terminal. The common wide and combining blocks are enough to

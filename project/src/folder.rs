@@ -1,59 +1,52 @@
 //! Lists the files in a folder, in an order that is the same on every system.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 
-/// The files and folders in or below a folder, without hidden ones and editors' leftovers.
-#[derive(Default)]
-pub(crate) struct Listing {
-    pub(crate) files: Vec<PathBuf>,
-    /// The folder itself, and then those below it.
-    pub(crate) folders: Vec<PathBuf>,
+/// The files in and below a folder, in natural order. `enter` is asked about each folder, this one
+/// included, before it is read.
+pub(crate) fn files_below(
+    folder: &Path,
+    enter: &mut dyn FnMut(&Path) -> bool,
+) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
+    let mut files = Vec::new();
+    walk(folder, enter, &mut HashSet::new(), &mut files)?;
+    Ok(files)
 }
 
-impl Listing {
-    /// Lists `folder`, and tells `before_reading` of each folder on the way.
-    pub(crate) fn of(
-        folder: &Path,
-        before_reading: &mut dyn FnMut(&Path),
-    ) -> Result<Listing, Vec<Diagnostic>> {
-        let mut listing = Listing::default();
-        listing.add(folder, &mut Vec::new(), before_reading)?;
-        Ok(listing)
+fn walk(
+    folder: &Path,
+    enter: &mut dyn FnMut(&Path) -> bool,
+    visited: &mut HashSet<PathBuf>,
+    files: &mut Vec<PathBuf>,
+) -> Result<(), Vec<Diagnostic>> {
+    let unreadable = |cause| vec![Diagnostic::unreadable(folder, &cause)];
+    // A symbolic link can lead back to a folder above it.
+    if !visited.insert(openable(folder).canonicalize().map_err(unreadable)?) || !enter(folder) {
+        return Ok(());
     }
-
-    fn add(
-        &mut self,
-        folder: &Path,
-        ancestors: &mut Vec<PathBuf>,
-        before_reading: &mut dyn FnMut(&Path),
-    ) -> Result<(), Vec<Diagnostic>> {
-        let unreadable = |cause| vec![Diagnostic::unreadable(folder, &cause)];
-        let real = folder.canonicalize().map_err(unreadable)?;
-        if ancestors.contains(&real) {
-            return Ok(());
+    for path in entries(folder).map_err(unreadable)? {
+        match path.is_dir() {
+            true => walk(&path, enter, visited, files)?,
+            false => files.push(path),
         }
-        before_reading(folder);
-        self.folders.push(folder.to_owned());
-        ancestors.push(real);
-        for path in entries(folder).map_err(unreadable)? {
-            match path.is_dir() {
-                true => self.add(&path, ancestors, before_reading)?,
-                false => self.files.push(path),
-            }
-        }
-        ancestors.pop();
-        Ok(())
     }
+    Ok(())
 }
 
-/// What is directly in a folder, in natural order.
+/// The empty path stands for the current folder, so that paths below it print without `./`.
+fn openable(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
+/// What is directly in a folder, in natural order, without hidden files and editors' leftovers.
 pub(crate) fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut named = Vec::new();
-    for entry in folder.read_dir()? {
-        let path = entry?.path();
+    for entry in openable(folder).read_dir()? {
+        let path = folder.join(entry?.file_name());
         let name = file_name(&path);
         if !name.starts_with(['.', '#', '~']) {
             named.push((name, path));

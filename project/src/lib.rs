@@ -7,6 +7,7 @@
 //! This crate serves rowproof's own crates, which depend on its exact version. Its API is not stable.
 
 mod alias;
+mod calls;
 mod config;
 mod diagnostic;
 mod encoding;
@@ -20,6 +21,7 @@ mod source;
 mod watch;
 
 pub use alias::{Alias, TypeOverride};
+pub use calls::MacroCall;
 pub use config::{CONFIG_FILE, Codegen, Config, DateCrate, Setting, TypeMapping, parse_dialect};
 pub use diagnostic::{Diagnostic, printable};
 pub use project::{Checked, Project};

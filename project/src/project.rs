@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use rowproof_analyzer::{Facts, Schema};
 
+use crate::calls::{self, MacroCall};
 use crate::config::{CONFIG_FILE, Config};
 use crate::diagnostic::Diagnostic;
-use crate::folder::{Listing, has_extension};
+use crate::folder::{files_below, has_extension};
 use crate::migrations::Migrations;
 use crate::queries::{self, Query, QueryFile};
 use crate::source::{Place, Source};
@@ -108,7 +109,7 @@ impl Project {
         let mut found = Vec::new();
         for path in paths {
             if path.is_dir() {
-                let files = Listing::of(path, &mut |_| {})?.files.into_iter();
+                let files = files_below(path, &mut |_| true)?.into_iter();
                 found.extend(
                     files.filter(|file| has_extension(file, "sql") && !self.files.contains(file)),
                 );
@@ -129,6 +130,11 @@ impl Project {
         }
         queries::reject_duplicates(&mut files);
         Ok(files)
+    }
+
+    /// The `sql!` calls in the Rust files of the project's crate, found without compiling it.
+    pub fn macro_calls(&self) -> Result<Vec<MacroCall>, Vec<Diagnostic>> {
+        calls::in_crate(&self.config.root)
     }
 
     /// Analyzes a query of a query file. The result includes the faults of its `-- name:` line.

@@ -39,13 +39,21 @@ impl Source {
         Place { source: self.clone(), range: start..end }
     }
 
+    /// A line without its ending. Lines count from 1.
+    pub fn line(&self, number: usize) -> Option<&str> {
+        self.text()[*self.line_starts().get(number.checked_sub(1)?)?..].lines().next()
+    }
+
+    fn line_starts(&self) -> &[usize] {
+        self.0.line_starts.get_or_init(|| {
+            let after_feeds = self.text().match_indices('\n').map(|(at, _)| at + 1);
+            std::iter::once(0).chain(after_feeds).collect()
+        })
+    }
+
     /// The index of the line that holds a byte, and that line's first byte.
     fn line_of(&self, offset: usize) -> (usize, usize) {
-        let starts = self.0.line_starts.get_or_init(|| {
-            std::iter::once(0)
-                .chain(self.text().match_indices('\n').map(|(at, _)| at + 1))
-                .collect()
-        });
+        let starts = self.line_starts();
         let index = starts.partition_point(|start| *start <= offset) - 1;
         (index, starts[index])
     }

@@ -14,7 +14,7 @@ use rowproof_analyzer::{Dialect, Schema};
 use self::layout::Layout;
 use self::tools::Tool;
 use crate::diagnostic::Diagnostic;
-use crate::folder::Listing;
+use crate::folder::files_below;
 use crate::source::Source;
 use crate::watch::Watch;
 
@@ -49,8 +49,11 @@ impl Migrations {
         if !path.is_dir() {
             return self.add_file(path, watch).map(drop);
         }
-        let listing = Listing::of(path, &mut |folder| watch.add(folder))?;
-        let layout = Layout::of(path, &listing.files, watch)?;
+        let files = files_below(path, &mut |folder| {
+            watch.add(folder);
+            true
+        })?;
+        let layout = Layout::of(path, &files, watch)?;
         if layout.files.is_empty() {
             return Err(no_schema(format!("there are no migrations in {}", path.display())));
         }

@@ -1,0 +1,5 @@
+//! One module for each command, with its options and a `run`.
+
+pub(crate) mod check;
+pub(crate) mod describe;
+pub(crate) mod init;

@@ -1,0 +1,54 @@
+//! The `rowproof` command: arguments and printing. The work is done by the other crates.
+
+mod commands;
+mod json;
+mod open;
+mod outcome;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, describe, init};
+use crate::open::ProjectOptions;
+use crate::terminal::Terminal;
+
+/// Proves the types, nullability and row counts of your SQL, with no database.
+#[derive(Parser)]
+#[command(name = "rowproof", version, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    project: ProjectOptions,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 fine, 1 findings, 2 could not run.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Set a crate up: rowproof.toml, build.rs and folders. Overwrites nothing
+    Init,
+    /// Show each query's parameters, columns and row count
+    Describe(describe::Options),
+    /// Check every query in query files and in `sql!` calls, without compiling
+    Check(check::Options),
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, project } = Arguments::parse();
+    let mut terminal = Terminal::new();
+    let outcome = match &command {
+        Command::Init => init::run(&project, &mut terminal),
+        Command::Describe(options) => describe::run(options, &project, &mut terminal),
+        Command::Check(options) => check::run(options, &project, &mut terminal),
+    };
+    match outcome.and_then(|status| terminal.flush().map(|()| status)) {
+        Ok(status) => ExitCode::from(status as u8),
+        Err(causes) => {
+            terminal.complain(&causes);
+            ExitCode::from(2)
+        }
+    }
+}
