@@ -1,12 +1,14 @@
 //! Turns SQL text into facts and diagnostics. It does no I/O and knows no Rust types.
 
 mod algebra;
+mod algebraize;
 mod catalog;
 mod clauses;
 mod diagnostic;
 mod dialect;
 mod facts;
 mod ids;
+mod infer;
 mod schema;
 mod span;
 mod syntax;

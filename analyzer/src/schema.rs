@@ -3,6 +3,7 @@
 use crate::diagnostic::{Code, Diagnostic};
 use crate::facts::{Analysis, Type};
 use crate::span::Span;
+use crate::syntax::split::{Statements, span_of};
 
 /// The database whose rules apply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -79,6 +80,8 @@ pub struct Outline {
 }
 
 /// Finds the statements of a script without parsing them.
-pub fn split(_dialect: Dialect, _script: &str) -> Outline {
-    Outline::default()
+pub fn split(_dialect: Dialect, script: &str) -> Outline {
+    let mut reader = Statements::new(script, 0);
+    let statements = reader.by_ref().map(|tokens| span_of(&tokens)).collect();
+    Outline { statements, line_comments: reader.into_line_comments() }
 }
