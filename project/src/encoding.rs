@@ -38,7 +38,8 @@ impl Source {
     ) -> Result<Source, Vec<Diagnostic>> {
         let (text, doubt) = to_text(bytes);
         let source = Source::new(path, unix_lines(text.clone()));
-        let Some((offset, doubt)) = doubt.or_else(|| Some((text.find('\0')?, Doubt::Nul))) else {
+        let nul = text.find('\0').map(|offset| (offset, Doubt::Nul));
+        let Some((offset, doubt)) = nul.or(doubt) else {
             return Ok(source);
         };
         let offset = offset - text[..offset].matches("\r\n").count();

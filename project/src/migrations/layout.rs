@@ -13,7 +13,9 @@ pub(super) struct Layout {
     pub(super) files: Vec<PathBuf>,
     /// The tools that keep their files so. Names alone cannot tell some pairs apart.
     pub(super) tools: Vec<Tool>,
-    pub(super) warnings: Vec<Diagnostic>,
+    /// `.sql` files beside the migrations that are not named like them.
+    pub(super) strays: Vec<PathBuf>,
+    programs: Vec<PathBuf>,
 }
 
 /// An `.sql` file in or below the folder.
@@ -68,32 +70,37 @@ impl Layout {
                 .unwrap_or_else(|| plain(&files))
         };
 
-        for file in files.iter().filter(|file| file.depth == 1) {
-            let is_undo = Prefixed::parse(file).is_some() && layout.tools.contains(&Tool::Flyway);
-            if !is_undo && !layout.files.iter().any(|path| path == file.path) {
-                let message = format!(
-                    "{} is not one of the migrations, so it is left out",
-                    file.path.display()
-                );
-                let help =
-                    "name it like the others, move it, or list it in `schema` after its folder";
-                layout.warnings.push(Diagnostic::warning("skipped-file", message).with_help(help));
-            }
-        }
-        for path in paths.iter().filter(|path| is_program(path)) {
-            let message = format!(
-                "{} is a program, so its changes to the schema are not seen",
-                path.display()
-            );
-            let help = "write them as SQL in a file of their own, and list that in `schema`";
-            layout.warnings.push(Diagnostic::warning("skipped-file", message).with_help(help));
-        }
+        // Flyway's own files that do not run, such as undo scripts, are no cause for a warning.
+        let is_flyway = layout.tools.contains(&Tool::Flyway);
+        let is_stray = |file: &&File<'_>| {
+            file.depth == 1
+                && !(is_flyway && Prefixed::parse(file).is_some())
+                && !layout.files.iter().any(|path| path == file.path)
+        };
+        layout.strays = files.iter().filter(is_stray).map(|file| file.path.to_owned()).collect();
+        layout.programs = paths.iter().filter(|path| is_program(path)).cloned().collect();
         Ok(layout)
     }
 
     fn new<'a>(files: impl IntoIterator<Item = &'a File<'a>>, tools: &[Tool]) -> Layout {
         let files = files.into_iter().map(|file| file.path.to_owned()).collect();
-        Layout { files, tools: tools.to_vec(), warnings: Vec::new() }
+        Layout { files, tools: tools.to_vec(), ..Layout::default() }
+    }
+
+    /// A warning for each file that is left out, though it may change the schema.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let warning = |path: &PathBuf, why: &str, help: &str| {
+            let message = format!("{} is left out: {why}", path.display());
+            Diagnostic::warning("skipped-file", message).with_help(help)
+        };
+        let strays = self.strays.iter().map(move |path| {
+            let help = "name it like the others, move it, or list it in `schema` after its folder";
+            warning(path, "it is not one of its folder's migrations", help)
+        });
+        strays.chain(self.programs.iter().map(move |path| {
+            let help = "if it changes the schema, write that as SQL in a file, and list the file in `schema`";
+            warning(path, "it is a program, not SQL", help)
+        }))
     }
 }
 
@@ -111,7 +118,7 @@ fn is_program(path: &Path) -> bool {
 fn drizzle(folder: &Path, journal: &Source) -> Layout {
     let tags = journal.text().split("\"tag\"").skip(1).filter_map(|rest| rest.split('"').nth(1));
     let files = tags.map(|tag| folder.join(format!("{tag}.sql"))).collect();
-    Layout { files, tools: vec![Tool::Drizzle], warnings: Vec::new() }
+    Layout { files, tools: vec![Tool::Drizzle], ..Layout::default() }
 }
 
 /// A folder for each migration: diesel's `up.sql`, or the `migration.sql` of Prisma and Drizzle.
@@ -152,7 +159,10 @@ struct Prefixed<'a> {
 
 impl<'a> Prefixed<'a> {
     fn parse(file: &'a File<'a>) -> Option<Self> {
-        let (head, _) = file.stem.split_once("__").unwrap_or((&file.stem, ""));
+        let name = file.path.file_stem()?.to_string_lossy();
+        // The description is optional, but `v1.sql` is more likely a name than a version.
+        let bare = name.starts_with('V').then_some(file.stem.as_str());
+        let head = file.stem.split_once("__").map(|(head, _)| head).or(bare)?;
         let prefix = head.chars().next().filter(|c| "vubr".contains(*c))?;
         let is_number = |part: &str| !part.is_empty() && leading_digits(part).1.is_empty();
         let mut version = Vec::new();
@@ -165,7 +175,6 @@ impl<'a> Prefixed<'a> {
         } else if !file.stem.starts_with("r__") {
             return None;
         }
-        let name = file.path.file_stem()?.to_string_lossy();
         let description = name.split_once("__").map_or("", |(_, rest)| rest).replace('_', " ");
         Some(Prefixed { prefix, version, description, file })
     }
@@ -201,6 +210,10 @@ fn prefixed(files: &[File<'_>]) -> Option<Layout> {
         prefix => prefix == 'r',
     };
     let ordered = baseline.into_iter().chain(found.iter().filter(runs)).map(|one| one.file);
+    let callbacks = |event: &'static str| {
+        files.iter().filter(move |file| file.stem.split("__").next() == Some(event))
+    };
+    let ordered = callbacks("beforemigrate").chain(ordered).chain(callbacks("aftermigrate"));
     (!found.is_empty()).then(|| Layout::new(ordered, tools))
 }
 

@@ -47,13 +47,15 @@ impl Migrations {
             return Err(no_schema(format!("there is no schema at {}", path.display())));
         }
         if !path.is_dir() {
-            return self.add_file(path, watch).map(drop);
+            let marked = self.add_file(path, watch)?;
+            self.tools.extend(marked);
+            return Ok(());
         }
         let files = files_below(path, &mut |folder| {
             watch.add(folder);
             true
         })?;
-        let layout = Layout::of(path, &files, watch)?;
+        let mut layout = Layout::of(path, &files, watch)?;
         if layout.files.is_empty() {
             return Err(no_schema(format!("there are no migrations in {}", path.display())));
         }
@@ -66,8 +68,14 @@ impl Migrations {
             // dbmate alone orders its numbered files as text.
             self.scripts[first..].sort_by(|a, b| a.source.path().cmp(b.source.path()));
         }
+        if marked == Some(Tool::SqlMigrate) {
+            // sql-migrate alone runs files that have no number, after the others.
+            for file in std::mem::take(&mut layout.strays) {
+                self.add_file(&file, watch)?;
+            }
+        }
+        self.warnings.extend(layout.warnings());
         self.tools.extend(marked.map_or(layout.tools, |tool| vec![tool]));
-        self.warnings.extend(layout.warnings);
         Ok(())
     }
 
@@ -89,7 +97,10 @@ impl Migrations {
     }
 
     pub(crate) fn apply(&self, dialect: Dialect, schema: &mut Schema) -> Vec<Diagnostic> {
-        for tool in &self.tools {
+        for (index, tool) in self.tools.iter().enumerate() {
+            if self.tools[..index].contains(tool) {
+                continue;
+            }
             // A tool makes its table first, so migrations can use it. One may also make it itself.
             if !self.scripts.iter().any(|script| tool.table_is_created_by(dialect, &script.up)) {
                 schema.apply(&tool.table_definition());
