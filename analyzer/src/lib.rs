@@ -9,6 +9,7 @@ mod dialect;
 mod facts;
 mod ids;
 mod infer;
+mod replay;
 mod schema;
 mod span;
 mod syntax;

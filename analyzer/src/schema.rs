@@ -1,7 +1,10 @@
 //! The analyzer's front door: build a schema from scripts, then ask it about statements.
 
+use crate::catalog::Catalog;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::dialect::postgres::builtins;
 use crate::facts::{Analysis, Type};
+use crate::replay::{self, History};
 use crate::span::Span;
 use crate::syntax::split::{Statements, span_of};
 
@@ -25,22 +28,34 @@ pub enum Edition {
 
 /// The catalog that a series of migrations leaves behind.
 #[derive(Clone, Debug)]
-pub struct Schema {}
+pub struct Schema {
+    pub(crate) catalog: Catalog,
+    history: History,
+}
 
 impl Schema {
     /// An empty database.
     pub fn new(_dialect: Dialect, _edition: Edition) -> Self {
-        Schema {}
+        Schema { catalog: Catalog::new(builtins::tables()), history: History::default() }
     }
 
     /// Replays one migration, as a session of its own. A statement that fails changes nothing,
     /// and the following ones are still applied.
-    pub fn apply(&mut self, _script: &str) -> Vec<Diagnostic> {
-        Vec::new()
+    pub fn apply(&mut self, script: &str) -> Vec<Diagnostic> {
+        replay::apply(&mut self.catalog, &mut self.history, script)
+    }
+
+    /// Whether a `-- rowproof: trust` comment in a later migration has answered this warning of
+    /// [`Schema::apply`], which then need not be shown.
+    pub fn is_settled(&self, warning: &Diagnostic) -> bool {
+        self.history.is_settled(warning)
     }
 
     /// Sets the schemas in which unqualified names are looked up, as the connection's setting does.
-    pub fn set_search_path(&mut self, _schemas: &[String]) {}
+    pub fn set_search_path(&mut self, schemas: &[String]) {
+        self.history.configure_search_path();
+        self.catalog.search_path = schemas.to_vec();
+    }
 
     /// Analyzes one statement. Comments and a final semicolon are allowed.
     pub fn analyze(&self, sql: &str) -> Analysis {
@@ -65,7 +80,15 @@ impl Schema {
 
     /// Every column of every table that the migrations created.
     pub fn table_columns(&self) -> Vec<crate::facts::Origin> {
-        Vec::new()
+        let mut origins = Vec::new();
+        for (_, table) in self.catalog.relations.iter().filter(|(_, found)| found.is_table()) {
+            origins.extend(table.live_columns().map(|(_, column)| crate::facts::Origin {
+                schema: self.catalog.schemas[&table.schema].clone(),
+                table: table.name.clone(),
+                column: column.name.clone(),
+            }));
+        }
+        origins
     }
 }
 

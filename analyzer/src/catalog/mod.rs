@@ -9,6 +9,7 @@ mod relations;
 mod routines;
 mod store;
 mod types;
+mod undo;
 
 use std::collections::BTreeMap;
 
@@ -17,6 +18,7 @@ pub(crate) use relations::*;
 pub(crate) use routines::*;
 pub(crate) use store::Store;
 pub(crate) use types::*;
+pub(crate) use undo::Mark;
 
 use crate::ids::{
     CollationId, FIRST_USER_ID, FunctionId, OperatorId, RelationId, SchemaId, TypeId,

@@ -191,6 +191,10 @@ impl Relation {
         }
     }
 
+    pub(crate) fn is_table(&self) -> bool {
+        matches!(self.kind, RelationKind::Table | RelationKind::Partitioned | RelationKind::Foreign)
+    }
+
     pub(crate) fn live_columns(&self) -> impl Iterator<Item = (Slot, &Column)> {
         self.columns.iter().enumerate().filter(|(_, column)| !column.dropped)
     }

@@ -1,6 +1,6 @@
 //! The objects of one kind that migrations created, by id and by name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Collation, Function, Operator, Relation, TypeDef};
@@ -26,15 +26,22 @@ macro_rules! named {
 named!(TypeDef, Relation, Function, Operator, Collation);
 
 /// A clone shares everything with the original until one of them is changed.
+///
+/// Each change is journalled, so that undoing a statement costs only as much as the statement did.
 #[derive(Clone, Debug)]
 pub(crate) struct Store<Id, T> {
     objects: Arc<BTreeMap<Id, Arc<T>>>,
     by_name: Arc<BTreeMap<Arc<str>, Vec<Id>>>,
+    /// What each changed id held before, oldest first.
+    journal: Vec<(Id, Option<Arc<T>>)>,
+    /// The ids that have a journal entry since the last mark, and so need no other.
+    changed: BTreeSet<Id>,
 }
 
 impl<Id, T> Default for Store<Id, T> {
     fn default() -> Self {
-        Store { objects: Arc::default(), by_name: Arc::default() }
+        let (objects, by_name) = Default::default();
+        Store { objects, by_name, journal: Vec::new(), changed: BTreeSet::new() }
     }
 }
 
@@ -45,6 +52,7 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
 
     /// Names and schemas change through [`Store::rename`] only.
     pub(crate) fn get_mut(&mut self, id: Id) -> Option<&mut T> {
+        self.note(id);
         Arc::make_mut(&mut self.objects).get_mut(&id).map(Arc::make_mut)
     }
 
@@ -63,17 +71,13 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
     }
 
     pub(crate) fn insert(&mut self, id: Id, object: T) {
-        self.remove(id);
-        Arc::make_mut(&mut self.by_name).entry(object.name().into()).or_default().push(id);
-        Arc::make_mut(&mut self.objects).insert(id, Arc::new(object));
+        self.note(id);
+        self.put(id, Some(Arc::new(object)));
     }
 
     pub(crate) fn remove(&mut self, id: Id) -> Option<Arc<T>> {
-        let object = Arc::make_mut(&mut self.objects).remove(&id)?;
-        if let Some(ids) = Arc::make_mut(&mut self.by_name).get_mut(object.name()) {
-            ids.retain(|other| *other != id);
-        }
-        Some(object)
+        self.note(id);
+        self.put(id, None)
     }
 
     pub(crate) fn rename(&mut self, id: Id, schema: SchemaId, name: String) {
@@ -82,5 +86,49 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
             object.set_name(schema, name);
             self.insert(id, object);
         }
+    }
+
+    /// The ids that were created, changed or removed since the last mark.
+    pub(crate) fn changed(&self) -> impl Iterator<Item = Id> {
+        self.changed.iter().copied()
+    }
+
+    /// A state to come back to with [`Store::undo`].
+    pub(super) fn mark(&mut self) -> usize {
+        self.changed.clear();
+        self.journal.len()
+    }
+
+    pub(super) fn undo(&mut self, mark: usize) {
+        self.changed.clear();
+        for (id, before) in self.journal.split_off(mark.min(self.journal.len())).into_iter().rev() {
+            self.put(id, before);
+        }
+    }
+
+    /// Gives up every mark.
+    pub(super) fn commit(&mut self) {
+        self.changed.clear();
+        self.journal = Vec::new();
+    }
+
+    fn note(&mut self, id: Id) {
+        if self.changed.insert(id) {
+            self.journal.push((id, self.objects.get(&id).cloned()));
+        }
+    }
+
+    fn put(&mut self, id: Id, object: Option<Arc<T>>) -> Option<Arc<T>> {
+        let (objects, by_name) =
+            (Arc::make_mut(&mut self.objects), Arc::make_mut(&mut self.by_name));
+        let before = objects.remove(&id);
+        if let Some(ids) = before.as_ref().and_then(|before| by_name.get_mut(before.name())) {
+            ids.retain(|other| *other != id);
+        }
+        if let Some(object) = object {
+            by_name.entry(object.name().into()).or_default().push(id);
+            objects.insert(id, object);
+        }
+        before
     }
 }

@@ -3,6 +3,7 @@
 //! A script is split before it is parsed, so that one bad statement never takes down the next.
 
 pub(crate) mod ast;
+pub(crate) mod ddl;
 mod escapes;
 pub(crate) mod keywords;
 pub(crate) mod lexer;

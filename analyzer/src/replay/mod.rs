@@ -1,0 +1,57 @@
+//! Replays migrations on the catalog, as the server would run them.
+//!
+//! ```text
+//! apply ─► procedural ─► session ─► catalog
+//! ```
+//!
+//! [`apply`] cuts a script into statements and reads its `-- rowproof:` comments. `procedural`
+//! evaluates the statements that run code. It hands all others, and the DDL that it finds in that
+//! code, to the `session`.
+
+mod directives;
+mod procedural;
+mod session;
+
+pub(crate) use session::History;
+
+use crate::catalog::Catalog;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::lexer::Token;
+use crate::syntax::split::{Statements, span_of};
+use directives::Directive;
+use session::Session;
+
+/// Replays one migration, as a session of its own.
+pub(crate) fn apply(catalog: &mut Catalog, history: &mut History, script: &str) -> Vec<Diagnostic> {
+    let mut session = Session::start(catalog, history);
+    let mut reader = Statements::new(script, 0);
+    let statements: Vec<_> = reader.by_ref().collect();
+    let mut comments = reader.into_line_comments().into_iter().peekable();
+    for tokens in statements.into_iter().map(Some).chain([None]) {
+        let end = tokens.as_ref().map_or(script.len(), |tokens| span_of(tokens).end());
+        let mut ignored = false;
+        while let Some(comment) = comments.next_if(|comment| comment.start() < end) {
+            match directives::read(script, comment) {
+                Ok(None) => {}
+                Ok(Some(Directive::Ignore)) => ignored = true,
+                Ok(Some(Directive::Assume(statements))) => {
+                    statements.into_iter().for_each(|tokens| run(&mut session, script, tokens));
+                }
+                Ok(Some(Directive::Trust(names))) => session.trust(names.as_deref()),
+                Err(error) => session.report(error),
+            }
+        }
+        if let Some(tokens) = tokens.filter(|_| !ignored) {
+            run(&mut session, script, tokens);
+        }
+    }
+    session.finish()
+}
+
+fn run(session: &mut Session, script: &str, tokens: Vec<Token>) {
+    let span = span_of(&tokens);
+    if let Err(error) = procedural::execute(session, tokens) {
+        let tokens = Statements::new(&script[span.range()], span.start()).next();
+        session.fail(&tokens.unwrap_or_default(), error);
+    }
+}
