@@ -1,5 +1,7 @@
 //! Proves nullability, keys and row counts.
 
+mod trigger;
+
 use crate::algebra::{Plan, Summary};
 use crate::catalog::Catalog;
 

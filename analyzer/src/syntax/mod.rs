@@ -8,4 +8,5 @@ mod escapes;
 pub(crate) mod keywords;
 pub(crate) mod lexer;
 pub(crate) mod parse;
+pub(crate) mod plpgsql;
 pub(crate) mod split;
