@@ -7,7 +7,9 @@ URL of a server that has pgcrypto and uuid-ossp. docs/builtins.md describes the 
 
 import argparse
 import difflib
+import itertools
 import os
+import re
 import sys
 import uuid
 from collections.abc import Iterator
@@ -37,6 +39,12 @@ Connection = psycopg.Connection[Any]
 Row = list[str]
 
 
+def expand(word: str) -> Iterator[str]:
+    """`a{b|c}` as `ab` and `ac`."""
+    parts = (part.split("|") for part in re.split("[{}]", word))
+    return map("".join, itertools.product(*parts))
+
+
 class NullRules:
     """The list of when functions give NULL. A signature's entry overrides its name's."""
 
@@ -48,10 +56,11 @@ class NullRules:
             for word in line.partition("#")[0].split():
                 if word.startswith("["):
                     rule = word.strip("[]")
-                elif word in self.rules:
-                    sys.exit(f"{path}:{number}: {word} is listed twice")
-                else:
-                    self.rules[word] = rule
+                    continue
+                for entry in expand(word):
+                    if entry in self.rules:
+                        sys.exit(f"{path}:{number}: {entry} is listed twice")
+                    self.rules[entry] = rule
 
     def find(self, name: str, signature: str, suffix: str = "") -> str:
         for key in (signature + suffix, name + suffix):

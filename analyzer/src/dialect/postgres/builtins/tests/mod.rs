@@ -1,1 +1,3 @@
+mod null_rules;
+mod probe;
 mod tables;
