@@ -28,9 +28,9 @@ NULL_RULES = SCRIPTS / "postgres_null_rules.txt"
 EXTENSIONS = """
     amcheck autoinc bloom btree_gin btree_gist citext cube dblink dict_int dict_xsyn
     earthdistance file_fdw fuzzystrmatch hstore insert_username intagg intarray isn lo ltree
-    moddatetime pg_buffercache pg_freespacemap pg_prewarm pg_stat_statements pg_trgm
-    pg_visibility pgrowlocks pgstattuple postgres_fdw refint seg tablefunc tcn
-    tsm_system_rows tsm_system_time unaccent vector
+    moddatetime pageinspect pg_buffercache pg_freespacemap pg_logicalinspect pg_prewarm
+    pg_stat_statements pg_surgery pg_trgm pg_visibility pg_walinspect pgrowlocks pgstattuple
+    postgres_fdw refint seg tablefunc tcn tsm_system_rows tsm_system_time unaccent vector
 """
 CONTRIB_EXTENSIONS = "pgcrypto uuid-ossp"
 FIRST_NORMAL_OID = 16384

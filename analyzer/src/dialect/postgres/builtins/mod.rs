@@ -5,11 +5,13 @@
 //! binary search, and a row is parsed when it is first used. `docs/builtins.md` gives the format.
 
 mod extensions;
+mod install;
 mod rows;
 mod system;
 mod table;
 
-pub(crate) use extensions::{install_extension, required_extensions};
+pub(crate) use extensions::required_extensions;
+pub(crate) use install::install_extension;
 pub(crate) use system::tables;
 
 #[cfg(test)]

@@ -62,7 +62,7 @@ pub(super) struct System {
     pub(super) operators: Objects<Operator>,
     casts: Table,
     /// By the position of a type's row.
-    type_ids: Vec<TypeId>,
+    pub(super) type_ids: Vec<TypeId>,
     /// By the position of the source type's row: each target's OID, and the cast to it.
     casts_from: Vec<OnceLock<Vec<(u32, Cast)>>>,
     /// By OID.

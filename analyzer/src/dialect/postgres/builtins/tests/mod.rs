@@ -1,3 +1,4 @@
+mod against_server;
 mod null_rules;
 mod probe;
 mod tables;

@@ -1,11 +1,10 @@
 //! Holds every function's null rule against a live server.
 
-use super::super::system::SYSTEM;
 use super::probe::{Call, NULL, Prober, SETUP};
-use super::tables::with_all_extensions;
+use super::tables::{all_functions, with_all_extensions};
 use crate::algebra::NullRule;
 use crate::catalog::{Catalog, Function};
-use crate::ids::{FunctionId, TypeId};
+use crate::ids::TypeId;
 use crate::test_server::ScratchDatabase;
 
 fn allows(rule: NullRule, call: &Call) -> bool {
@@ -47,11 +46,6 @@ fn fault(
         None if !calls.iter().any(|call| call.value) => Some("never gave a value".to_owned()),
         None => None,
     }
-}
-
-fn all_functions(catalog: &Catalog) -> impl Iterator<Item = &Function> {
-    let system = (0..SYSTEM.functions.table.rows.len() as u32).map(FunctionId);
-    system.map(|id| catalog.function(id)).chain(catalog.functions.iter().map(|(_, found)| found))
 }
 
 /// A build of PostgreSQL without OpenSSL, a UUID library or libxml cannot run these.

@@ -5,7 +5,9 @@ use super::super::system::SYSTEM;
 use super::super::table::{fields, name};
 use super::super::{install_extension, required_extensions, tables};
 use crate::algebra::CastMethod;
-use crate::catalog::{CastContext, Catalog, Comparison, FunctionKind, RelationKind, TypeKind};
+use crate::catalog::{
+    CastContext, Catalog, Comparison, Function, FunctionKind, RelationKind, TypeKind,
+};
 use crate::ids::{FunctionId, OperatorId, RelationId, SchemaId, TypeId};
 
 fn type_id(name: &str) -> TypeId {
@@ -105,6 +107,11 @@ fn catalog_tables_have_their_constraints() {
     assert!(not_null("relname") && !not_null("relacl"));
     assert_eq!(class.primary_key().unwrap().name, "pg_class_oid_index");
     assert_eq!(class.indexes.len(), 2);
+}
+
+pub(super) fn all_functions(catalog: &Catalog) -> impl Iterator<Item = &Function> {
+    let system = (0..SYSTEM.functions.table.rows.len() as u32).map(FunctionId);
+    system.map(|id| catalog.function(id)).chain(catalog.functions.iter().map(|(_, found)| found))
 }
 
 /// A catalog with every known extension in `public`.
