@@ -1,0 +1,209 @@
+//! Picks the Rust type of an SQL type.
+//!
+//! The first of these wins: a column's alias, its entry in `[types]`, the entry of its domain, that
+//! of its type, and the default.
+
+pub(crate) mod builtin;
+mod overrides;
+
+use std::collections::BTreeMap;
+
+use rowproof_analyzer::{Origin, Shape, Type};
+use rowproof_project::{DateCrate, Diagnostic, Project};
+
+use self::builtin::Plain;
+use self::overrides::Overrides;
+pub(crate) use self::overrides::invalid_type;
+use crate::text::names::{Scope, pascal_case};
+use crate::text::rust_type::inside;
+
+/// A Rust type.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Rust {
+    Plain(Plain),
+    /// What the user wrote.
+    Named(String),
+    /// The type that we generate for this enum or composite type.
+    Declared(Type),
+    Option(Box<Rust>),
+    Vec(Box<Rust>),
+    Range(Box<Rust>),
+}
+
+impl Rust {
+    /// What is inside all the `Option`s, `Vec`s and `Range`s.
+    pub(crate) fn leaf(&self) -> &Rust {
+        match self {
+            Rust::Option(inner) | Rust::Vec(inner) | Rust::Range(inner) => inner.leaf(),
+            leaf => leaf,
+        }
+    }
+
+    pub(crate) fn leaf_mut(&mut self) -> &mut Rust {
+        match self {
+            Rust::Option(inner) | Rust::Vec(inner) | Rust::Range(inner) => inner.leaf_mut(),
+            leaf => leaf,
+        }
+    }
+
+    /// The type without an outer `Option`.
+    pub(crate) fn required(&self) -> &Rust {
+        match self {
+            Rust::Option(inner) => inner.required(),
+            other => other,
+        }
+    }
+}
+
+/// An SQL type that has no Rust type.
+pub(crate) struct Unmapped(pub(crate) String);
+
+/// A project's choices of Rust types.
+#[derive(Clone, Debug)]
+pub struct Mapping {
+    overrides: Overrides,
+    dates: Option<DateCrate>,
+    pub(crate) derives: Vec<String>,
+    /// The enums and composite types that the migrations created.
+    pub(crate) user_types: Vec<Type>,
+    /// Their Rust names, by schema and name.
+    names: BTreeMap<(String, String), String>,
+    /// Those names, and the ones that generated code needs for itself.
+    pub(crate) scope: Scope,
+}
+
+/// What the generated module imports or takes from the prelude.
+const RESERVED: &[&str] = &[
+    "Box",
+    "Clone",
+    "Copy",
+    "Debug",
+    "Eq",
+    "Hash",
+    "Into",
+    "Option",
+    "Ord",
+    "PartialEq",
+    "PartialOrd",
+    "Query",
+    "Result",
+    "SqlRow",
+    "String",
+    "Vec",
+];
+
+impl Mapping {
+    /// Checks `[types]` and `[codegen]` against the schema.
+    pub fn new(project: &Project) -> Result<Self, Vec<Diagnostic>> {
+        let (config, schema) = (project.config(), project.schema());
+        let mut errors = Vec::new();
+        let derives = config.codegen.derives.iter();
+        let mut mapping = Mapping {
+            overrides: Overrides::new(schema, &config.types, &mut errors),
+            dates: config.codegen.dates,
+            derives: derives
+                .filter_map(|path| overrides::checked_type(path, &mut errors))
+                .collect(),
+            user_types: schema.user_types(),
+            names: BTreeMap::new(),
+            scope: Scope::default(),
+        };
+        mapping.name_user_types();
+        if errors.is_empty() { Ok(mapping) } else { Err(errors) }
+    }
+
+    fn name_user_types(&mut self) {
+        for name in RESERVED {
+            self.scope.claim(name, "");
+        }
+        for ty in &self.user_types {
+            let mut name = stem(ty);
+            if self.scope.has(&name) || name.ends_with("Sql") {
+                name.push_str("Type");
+            }
+            self.names.insert((ty.schema.clone(), ty.name.clone()), self.scope.claim(&name, ""));
+        }
+    }
+
+    /// Whether this is a type from CREATE TYPE, rather than the row type of a table.
+    pub(crate) fn is_user_type(&self, ty: &Type) -> bool {
+        self.names.contains_key(&(ty.schema.clone(), ty.name.clone()))
+    }
+
+    /// The Rust name of an enum, a composite type or a table's row type.
+    pub(crate) fn type_name(&self, ty: &Type) -> String {
+        if let Some(name) = self.names.get(&(ty.schema.clone(), ty.name.clone())) {
+            return name.clone();
+        }
+        self.scope.clone().claim(&format!("{}Record", stem(ty)), "")
+    }
+
+    /// The Rust type of a result column, or of a parameter that meets the column `origin`.
+    pub(crate) fn of_value(&self, ty: &Type, origin: Option<&Origin>) -> Result<Rust, Unmapped> {
+        match (origin.and_then(|origin| self.overrides.of_column(origin)), &ty.shape) {
+            // As in `id = ANY(:ids)`.
+            (Some(entry), Shape::Array(element)) if !entry.is_array => {
+                Ok(Rust::Vec(Box::new(self.written(element, &entry.rust)?)))
+            }
+            (Some(entry), _) => self.written(ty, &entry.rust),
+            (None, _) => self.of_type(ty),
+        }
+    }
+
+    pub(crate) fn of_type(&self, ty: &Type) -> Result<Rust, Unmapped> {
+        match self.overrides.of_type(ty) {
+            Some(text) => self.written_or(ty, text, Mapping::default_of),
+            None => self.default_of(ty),
+        }
+    }
+
+    /// A type that the user wrote. `_` in it stands for what would be there without it.
+    pub(crate) fn written(&self, ty: &Type, text: &str) -> Result<Rust, Unmapped> {
+        self.written_or(ty, text, Mapping::of_type)
+    }
+
+    fn written_or(
+        &self,
+        ty: &Type,
+        text: &str,
+        blank: fn(&Self, &Type) -> Result<Rust, Unmapped>,
+    ) -> Result<Rust, Unmapped> {
+        if let Some(inner) = inside(text, "Option") {
+            return Ok(Rust::Option(Box::new(self.written_or(ty, inner, blank)?)));
+        }
+        Ok(match (text, &ty.shape, inside(text, "Vec")) {
+            ("_", ..) => blank(self, ty)?,
+            ("String", ..) => Rust::Plain(Plain::String),
+            (_, Shape::Array(element), Some(inner)) => {
+                Rust::Vec(Box::new(self.written(element, inner)?))
+            }
+            ("Vec<u8>", ..) => Rust::Plain(Plain::Bytes),
+            _ => Rust::Named(text.to_owned()),
+        })
+    }
+
+    pub(crate) fn default_of(&self, ty: &Type) -> Result<Rust, Unmapped> {
+        let boxed = |part| self.of_type(part).map(Box::new);
+        let unmapped = || Unmapped(ty.name.clone());
+        Ok(match &ty.shape {
+            Shape::Scalar => Rust::Plain(builtin::rust_type(ty, self.dates).ok_or_else(unmapped)?),
+            Shape::Array(element) => Rust::Vec(boxed(element)?),
+            Shape::Range(bound) => Rust::Range(boxed(bound)?),
+            Shape::Multirange(bound) => Rust::Vec(Box::new(Rust::Range(boxed(bound)?))),
+            Shape::Enum(_) => Rust::Declared(ty.clone()),
+            Shape::Composite(fields) => {
+                fields.iter().try_for_each(|field| self.of_type(&field.ty).map(drop))?;
+                Rust::Declared(ty.clone())
+            }
+            _ => return Err(unmapped()),
+        })
+    }
+}
+
+/// The schema is part of the name outside `public`, so a new type never renames an old one.
+fn stem(ty: &Type) -> String {
+    match ty.schema.as_str() {
+        "public" | "pg_catalog" => pascal_case(&ty.name, "Unnamed"),
+        schema => pascal_case(&format!("{schema} {}", ty.name), "Unnamed"),
+    }
+}

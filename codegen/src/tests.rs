@@ -1,0 +1,1 @@
+//! Generated code and errors, from small projects.

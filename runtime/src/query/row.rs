@@ -1,0 +1,67 @@
+//! Reads a driver's row column by column, and holds it against what was proved.
+
+use crate::codec::server_type::{self, ServerType};
+use crate::codec::{FromSql, Value};
+use crate::error::{Error, ErrorKind, Result};
+use crate::sql_types::{Kind, SqlType};
+
+/// A row as a driver holds it.
+pub(crate) trait RawRow {
+    /// The name and type of a column, if the row is that wide.
+    fn column(&self, index: usize) -> Option<(&str, &dyn ServerType)>;
+
+    /// A column's value in the binary format, or `None` for NULL.
+    fn value(&self, index: usize) -> Result<Option<&[u8]>>;
+}
+
+/// A cursor over the columns of one row.
+pub struct Row<'a> {
+    raw: &'a dyn RawRow,
+    next: usize,
+    /// All rows have the names and types of the first, so only that one is checked.
+    is_first: bool,
+}
+
+impl<'a> Row<'a> {
+    pub(crate) fn new(raw: &'a dyn RawRow, is_first: bool) -> Self {
+        Row { raw, next: 0, is_first }
+    }
+
+    /// Reads the next column, which is proved never to be NULL.
+    #[inline]
+    pub fn get<S: SqlType, T: FromSql<S>>(&mut self, name: &str) -> Result<T> {
+        let bytes = self.advance(name, S::KIND)?;
+        Value::<S>::read(bytes, "is NULL, but was compiled as never NULL").map_err(|cause| {
+            Error::converting(ErrorKind::Decode, format_args!("column `{name}`"), cause)
+                .in_column(name)
+        })
+    }
+
+    /// Reads the next column, which may be NULL.
+    #[inline]
+    pub fn nullable<S: SqlType, T: FromSql<S>>(&mut self, name: &str) -> Result<Option<T>> {
+        self.get::<S, Option<T>>(name)
+    }
+
+    #[inline]
+    fn advance(&mut self, name: &str, kind: &Kind) -> Result<Option<&'a [u8]>> {
+        if self.is_first {
+            self.check(name, kind)?;
+        }
+        self.next += 1;
+        self.raw.value(self.next - 1)
+    }
+
+    fn check(&self, name: &str, kind: &Kind) -> Result<()> {
+        let change = match self.raw.column(self.next) {
+            None => "is missing".to_owned(),
+            Some((found, _)) if found != name => format!("has `{found}` in its place"),
+            Some((_, found)) if server_type::fits(kind, found) => return Ok(()),
+            Some((_, found)) => {
+                format!("has type {}, but was compiled as {kind}", found.name().to_lowercase())
+            }
+        };
+        let message = format!("column `{name}` {change}: the database differs from the schema");
+        Err(Error::new(ErrorKind::ChangedColumn, message).in_column(name))
+    }
+}
