@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, describe, init};
+use crate::commands::{check, describe, generate, init};
 use crate::open::ProjectOptions;
 use crate::terminal::Terminal;
 
@@ -34,6 +34,8 @@ enum Command {
     Describe(describe::Options),
     /// Check every query in query files and in `sql!` calls, without compiling
     Check(check::Options),
+    /// Write the query files as Rust, to the `output` of rowproof.toml
+    Generate(generate::Options),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
         Command::Init => init::run(&project, &mut terminal),
         Command::Describe(options) => describe::run(options, &project, &mut terminal),
         Command::Check(options) => check::run(options, &project, &mut terminal),
+        Command::Generate(options) => generate::run(options, &project, &mut terminal),
     };
     match outcome.and_then(|status| terminal.flush().map(|()| status)) {
         Ok(status) => ExitCode::from(status as u8),

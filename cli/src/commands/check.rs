@@ -1,7 +1,8 @@
 //! `rowproof check`: what the compiler would say about every query, without compiling.
 
 use clap::{Args, ValueEnum};
-use rowproof_project::Diagnostic;
+use rowproof_codegen::{Mapping, name_clashes, signature};
+use rowproof_project::{Checked, Diagnostic, Place};
 
 use crate::json::Finding;
 use crate::open::ProjectOptions;
@@ -32,21 +33,32 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
     let (files, calls) = (project.query_files()?, project.macro_calls()?);
 
     let mut findings = project.diagnostics().to_vec();
+    let mapping = Mapping::new(&project).map_err(|errors| findings.extend(errors)).ok();
+    // Valid SQL can still have no Rust form, as when two columns have one name.
+    let with_rust_errors = |checked: Checked, sql: &Place, into_struct: bool| {
+        let known = mapping.as_ref().zip(checked.facts.as_ref());
+        let errors =
+            known.and_then(|(mapping, facts)| signature(mapping, facts, sql, into_struct).err());
+        checked.diagnostics.into_iter().chain(errors.unwrap_or_default())
+    };
     for file in &files {
         findings.extend_from_slice(&file.diagnostics);
-        findings.extend(file.queries.iter().flat_map(|query| project.analyze(query).diagnostics));
+        for query in &file.queries {
+            findings.extend(with_rust_errors(project.analyze(query), &query.sql, false));
+        }
     }
+    let queries = || files.iter().flat_map(|file| &file.queries);
+    findings.extend(name_clashes(queries()));
     for call in &calls {
-        let checked = project.analyze_sql(&call.sql);
-        findings.extend(checked.diagnostics.into_iter().map(|found| call.locate(found)));
+        let found = with_rust_errors(project.analyze_sql(&call.sql), &call.sql, call.has_row_type);
+        findings.extend(found.map(|found| call.locate(found)));
     }
 
     match options.format {
         Format::Human => terminal.print_findings(&findings),
         Format::Json => findings.iter().for_each(|found| terminal.print_json(&Finding::new(found))),
     }
-    let named = files.iter().map(|file| file.queries.len()).sum();
-    terminal.note(&summary(named, calls.len(), &findings));
+    terminal.note(&summary(queries().count(), calls.len(), &findings));
     Ok(Status::of(&findings))
 }
 

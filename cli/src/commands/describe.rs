@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use rowproof_analyzer::{Column, Facts, Param, Type};
+use rowproof_codegen::{Mapping, signature};
 use rowproof_project::{Checked, Place, Project, Query, QueryFile, Source};
 
 use crate::json::Description;
@@ -46,9 +47,12 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
         true => project.query_files()?,
         false => project.read_queries(&options.files)?,
     };
-    terminal.complain(project.diagnostics());
-    let status = Status::of(project.diagnostics());
-    let mut describer = Describer { options, project: &project, terminal, status, count: 0 };
+    let mut faults = project.diagnostics().to_vec();
+    let mapping = Mapping::new(&project).map_err(|errors| faults.extend(errors)).ok();
+    terminal.complain(&faults);
+    let status = Status::of(&faults);
+    let mut describer =
+        Describer { options, project: &project, mapping, terminal, status, count: 0 };
     for file in &files {
         describer.file(file);
     }
@@ -73,6 +77,8 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
 struct Describer<'a> {
     options: &'a Options,
     project: &'a Project,
+    /// `None` if `[types]` or `[codegen]` is wrong.
+    mapping: Option<Mapping>,
     terminal: &'a mut Terminal,
     status: Status,
     count: usize,
@@ -114,6 +120,7 @@ impl Describer<'_> {
             Some(query) => format!("{} ({})\n", query.name, query.name_place),
             None => String::new(),
         };
+        text += &section("rust", self.mapping.iter().flat_map(|mapping| rust(mapping, facts, sql)));
         let rows = match facts.columns.is_empty() {
             true => "none; it gives the number of rows affected".to_owned(),
             false if explain => {
@@ -132,6 +139,18 @@ impl Describer<'_> {
             text += &section("algebra", algebra.lines().map(str::to_owned));
         }
         text
+    }
+}
+
+/// The query's Rust signature, or why it has none. That is a finding for `check`: the SQL is valid.
+fn rust(mapping: &Mapping, facts: &Facts, sql: &Place) -> Vec<String> {
+    match signature(mapping, facts, sql, false) {
+        Ok(found) => {
+            let params: Vec<_> =
+                found.params.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
+            vec![format!("({}) -> {}", params.join(", "), found.returns)]
+        }
+        Err(errors) => errors.iter().map(|error| format!("none: {error}")).collect(),
     }
 }
 

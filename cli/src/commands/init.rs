@@ -124,5 +124,10 @@ fn remaining_steps(root: &Path) -> Vec<String> {
     if !read("build.rs").contains("rowproof_codegen") {
         steps.push("Add to `main` in build.rs:\n\n    rowproof_codegen::build();".to_owned());
     }
+    steps.push(
+        "Then use `rowproof::sql!` anywhere, and bring the query files in with:\n\n    \
+         mod db {\n        rowproof::include_queries!();\n    }"
+            .to_owned(),
+    );
     steps
 }

@@ -1,0 +1,83 @@
+//! `rowproof generate`: writes the query files as Rust.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use clap::Args;
+use rowproof_project::Diagnostic;
+
+use crate::open::ProjectOptions;
+use crate::outcome::{Outcome, Status};
+use crate::terminal::Terminal;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  rowproof generate
+  rowproof generate --check")]
+pub(crate) struct Options {
+    /// Write nothing, and exit with 1 if the file is out of date
+    #[arg(long)]
+    check: bool,
+}
+
+pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
+    let project = project.open()?;
+    let output = &project.config().output;
+    let shown = output.display();
+    let generated = rowproof_codegen::generate(&project)?;
+    terminal.complain(&generated.diagnostics);
+    let Some(code) = generated.code else {
+        terminal.note(&format!("{shown} is left as it was"));
+        return Ok(Status::Findings);
+    };
+
+    let old = match fs::read(output) {
+        // Git may have checked the file out with CRLF.
+        Ok(bytes) => String::from_utf8_lossy(&bytes).replace("\r\n", "\n"),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => String::new(),
+        Err(cause) => return Err(vec![Diagnostic::unreadable(output, &cause)]),
+    };
+    if old == code {
+        terminal.print(&format!("{shown} is up to date"));
+    } else if options.check {
+        terminal.print(&format!("{shown} is stale: run `rowproof generate`"));
+        return Ok(Status::Findings);
+    } else if is_hand_written(&old) {
+        let message = format!("{shown} holds code that rowproof did not generate");
+        let help = "set `output` in rowproof.toml to another file, or remove this one";
+        return Err(vec![Diagnostic::error("unwritable-file", message).with_help(help)]);
+    } else {
+        replace(output, &code).map_err(|cause| vec![Diagnostic::unwritable(output, &cause)])?;
+        terminal.print(&format!("wrote {shown}"));
+    }
+    Ok(Status::Fine)
+}
+
+/// Many crates already have a src/db.rs of their own. A placeholder without code is no loss.
+fn is_hand_written(text: &str) -> bool {
+    let (comments, code): (Vec<&str>, Vec<&str>) =
+        text.lines().partition(|line| line.trim_start().starts_with("//"));
+    !comments.iter().any(|line| line.contains("@generated") && line.contains("rowproof"))
+        && code.iter().any(|line| line.contains(['{', ';']))
+}
+
+/// A reader sees the old file or the new one, never a part of either.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    // If it is a symbolic link, the link stays and its target is replaced.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    fs::create_dir_all(folder)?;
+    // Made as any new file is, since tempfile's own are readable by their owner alone.
+    let mut new = tempfile::Builder::new()
+        .prefix(".rowproof")
+        .make_in(folder, |path| fs::File::create_new(path))?;
+    new.write_all(text.as_bytes())?;
+    if let Ok(old) = path.metadata() {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.as_file().sync_all()?;
+    new.persist(&path)?;
+    Ok(())
+}
