@@ -1,30 +1,17 @@
 //! The analyzer's front door: build a schema from scripts, then ask it about statements.
 
-use crate::catalog::Catalog;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::dialect::postgres::builtins;
+use crate::catalog::{Catalog, RelationKind, TypeDef, TypeKind};
+use crate::diagnostic::Diagnostic;
+use crate::dialect::Rules;
 use crate::facts::{Analysis, Type};
 use crate::replay::{self, History};
+use crate::settings::{Dialect, Edition};
 use crate::span::Span;
+use crate::stack::with_deep_stack;
+use crate::syntax::lexer::tokenize;
+use crate::syntax::parse::Parser;
 use crate::syntax::split::{Statements, span_of};
-
-/// The database whose rules apply.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// PostgreSQL.
-    #[default]
-    Postgres,
-}
-
-/// The set of proof rules. A sharper proof changes users' types, so it waits for a new edition.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Edition {
-    /// `edition = 1`
-    #[default]
-    First,
-}
+use crate::{algebraize, analysis};
 
 /// The catalog that a series of migrations leaves behind.
 #[derive(Clone, Debug)]
@@ -35,14 +22,14 @@ pub struct Schema {
 
 impl Schema {
     /// An empty database.
-    pub fn new(_dialect: Dialect, _edition: Edition) -> Self {
-        Schema { catalog: Catalog::new(builtins::tables()), history: History::default() }
+    pub fn new(dialect: Dialect, _edition: Edition) -> Self {
+        Schema { catalog: Catalog::new(Rules::new(dialect).builtins), history: History::default() }
     }
 
     /// Replays one migration, as a session of its own. A statement that fails changes nothing,
     /// and the following ones are still applied.
     pub fn apply(&mut self, script: &str) -> Vec<Diagnostic> {
-        replay::apply(&mut self.catalog, &mut self.history, script)
+        with_deep_stack(|| replay::apply(&mut self.catalog, &mut self.history, script))
     }
 
     /// Whether a `-- rowproof: trust` comment in a later migration has answered this warning of
@@ -59,23 +46,34 @@ impl Schema {
 
     /// Analyzes one statement. Comments and a final semicolon are allowed.
     pub fn analyze(&self, sql: &str) -> Analysis {
-        let error = Diagnostic::error(Code::Unsupported, Span::new(0, sql.len()), "not analyzed");
-        Analysis { facts: None, diagnostics: vec![error] }
+        with_deep_stack(|| analysis::analyze(&self.catalog, sql))
     }
 
     /// The statement's algebra as an indented tree, or `None` if it has errors.
-    pub fn algebra(&self, _sql: &str) -> Option<String> {
-        None
+    pub fn algebra(&self, sql: &str) -> Option<String> {
+        with_deep_stack(|| analysis::algebra(&self.catalog, sql))
     }
 
     /// The enums and composite types that the migrations created, ordered by schema and name.
     pub fn user_types(&self) -> Vec<Type> {
-        Vec::new()
+        let catalog = &self.catalog;
+        let wanted = |def: &TypeDef| match def.kind {
+            TypeKind::Enum(_) => true,
+            TypeKind::Composite(id) => matches!(catalog.relation(id).kind, RelationKind::Composite),
+            _ => false,
+        };
+        let own = catalog.types.iter().filter(|(_, def)| def.extension.is_none() && wanted(def));
+        let mut types: Vec<Type> = own.map(|(id, _)| analysis::public_type(catalog, id)).collect();
+        types.sort_by(|a, b| (&a.schema, &a.name).cmp(&(&b.schema, &b.name)));
+        types
     }
 
     /// The type that an SQL type name such as `bigint` or `billing.mood[]` stands for.
-    pub fn find_type(&self, _name: &str) -> Option<Type> {
-        None
+    pub fn find_type(&self, name: &str) -> Option<Type> {
+        let mut parser = Parser::new(tokenize(name, 0));
+        let written = parser.type_name().ok().filter(|_| parser.at_end())?;
+        let (id, _) = algebraize::type_named(&self.catalog, &written).ok()?;
+        Some(analysis::public_type(&self.catalog, id))
     }
 
     /// Every column of every table that the migrations created.

@@ -76,6 +76,8 @@ pub(crate) enum ExprKind {
         all: bool,
     },
     Subquery(Arc<Subquery>),
+    /// In the test of a [`SubqueryKind::Any`]: the subquery's column at this position.
+    Candidate(usize),
 }
 
 /// A type's length, precision or scale. Empty if it has none.

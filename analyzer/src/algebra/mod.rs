@@ -38,6 +38,26 @@ pub(crate) struct Plan {
     pub(crate) uses: Uses,
 }
 
+impl Plan {
+    /// For a view that can be written to as it is: its select list, and the one relation under it.
+    pub(crate) fn writable_source(&self) -> Option<(&[(ColumnId, Expr)], &Scan)> {
+        let (mut rel, mut list) = (&self.root, None);
+        loop {
+            rel = match &*rel.op {
+                Op::Projection { input, columns } if list.is_none() => {
+                    list = Some(columns.as_slice());
+                    input
+                }
+                Op::Sort { input, .. } | Op::Lock { input, .. } | Op::Selection { input, .. } => {
+                    input
+                }
+                Op::Scan(scan) => return Some((list?, scan)),
+                _ => return None,
+            };
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     pub(crate) name: String,
@@ -52,6 +72,8 @@ pub(crate) struct ColumnInfo {
     pub(crate) ty: TypeId,
     /// The table or view column whose values it shows unchanged.
     pub(crate) origin: Option<(RelationId, Slot)>,
+    /// Whether the statement's text refers to it.
+    pub(crate) read: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -59,8 +81,8 @@ pub(crate) struct Cte {
     pub(crate) name: String,
     pub(crate) body: Rel,
     pub(crate) columns: Vec<ColumnId>,
-    /// Whether it reads a column of an enclosing query.
-    pub(crate) correlated: bool,
+    /// The columns of enclosing queries that it reads.
+    pub(crate) outer: Vec<(ColumnId, Span)>,
 }
 
 /// The catalog objects that a plan or stored expression names, for DROP … CASCADE.

@@ -53,11 +53,6 @@ pub(crate) enum Op {
         input: Rel,
         columns: Vec<(ColumnId, Expr)>,
     },
-    /// Adds columns to those of its input.
-    Extension {
-        input: Rel,
-        columns: Vec<(ColumnId, Expr)>,
-    },
     /// Set-returning calls of a select list, run in step for each input row.
     Expansion {
         input: Rel,
@@ -91,6 +86,8 @@ pub(crate) enum Op {
     Alias {
         input: Rel,
         name: String,
+        /// The row as one value.
+        whole: (ColumnId, Expr),
     },
     Join(Join),
     SetOperation(SetOperation),
@@ -100,6 +97,17 @@ pub(crate) enum Op {
         union: SetOperation,
     },
     Write(Write),
+    Utility(Utility),
+}
+
+/// A statement that is no query, such as SHOW or CALL.
+#[derive(Clone, Debug)]
+pub(crate) struct Utility {
+    pub(crate) keyword: String,
+    /// It gives one row of these, or several if `many`.
+    pub(crate) columns: Vec<ColumnId>,
+    pub(crate) many: bool,
+    pub(crate) nullable: bool,
 }
 
 /// Reads a table or a view.
@@ -108,6 +116,7 @@ pub(crate) struct Scan {
     pub(crate) relation: RelationId,
     /// Leaves out the tables that inherit from it.
     pub(crate) only: bool,
+    pub(crate) alias: Option<String>,
     pub(crate) columns: RowColumns,
     pub(crate) sample: Option<Sample>,
 }
@@ -229,5 +238,13 @@ impl WindowCall {
             .chain(&mut self.call.filter)
             .chain(&mut self.partition)
             .chain(keys)
+    }
+}
+
+impl RowColumns {
+    pub(crate) fn contains(&self, column: ColumnId) -> bool {
+        self.whole == Some(column)
+            || self.slots.iter().any(|(_, id)| *id == column)
+            || self.system.iter().any(|(_, id)| *id == column)
     }
 }

@@ -1,10 +1,80 @@
-//! Resolves names and types, and builds the algebra.
+//! Resolves names and types, checks structure, and builds the algebra in SQL's logical order.
+//!
+//! Names and types are resolved in one pass, as the server does it, because each needs the other:
+//! `(f(x)).*` has no columns until `f` has an overload, and a parameter takes its type from the
+//! first place in which it is met. Every decision about types is the dialect's.
+
+mod access;
+mod binder;
+mod calls;
+mod convert;
+mod cte;
+mod expr;
+mod from;
+mod grouping;
+mod joins;
+mod locking;
+mod operators;
+mod ordering;
+mod query;
+mod scope;
+mod select;
+mod subqueries;
+mod table_functions;
+mod utility;
+mod windows;
+mod write;
+
+use std::collections::BTreeMap;
+
+pub(crate) use binder::ParamUse;
+use binder::{Binder, Bound};
+pub(crate) use convert::type_named;
+use scope::{Clause, Range};
+pub(crate) use write::underlying_column;
 
 use crate::algebra::{Expr, Modifier, Plan, Uses};
 use crate::catalog::{Catalog, Column};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::Rules;
 use crate::ids::TypeId;
 use crate::syntax::ast;
+use crate::syntax::parse::Parameters;
+
+/// A statement's algebra, and what it has revealed of its parameters.
+pub(crate) struct Algebraized {
+    pub(crate) plan: Plan,
+    pub(crate) params: BTreeMap<usize, ParamUse>,
+}
+
+/// There is a result exactly when no diagnostic is an error.
+pub(crate) fn statement(
+    catalog: &Catalog,
+    statement: &ast::Statement,
+    parameters: &Parameters,
+) -> (Option<Algebraized>, Vec<Diagnostic>) {
+    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+    binder.params = Some(BTreeMap::new());
+    let bound = binder.in_level(|binder| binder.statement(statement));
+    let bound = binder.recover(bound);
+    if !binder.failed() {
+        binder.check_parameters(parameters);
+    }
+    let bound = bound.filter(|_| !binder.failed());
+    let (diagnostics, params) = (std::mem::take(&mut binder.diagnostics), binder.params.take());
+    let result = bound
+        .zip(params)
+        .map(|(bound, params)| Algebraized { plan: binder.into_plan(bound), params });
+    (result, diagnostics)
+}
+
+/// Binds the query of a view or of CREATE TABLE AS. Any INTO clause is the caller's to look at.
+pub(crate) fn definition(catalog: &Catalog, query: &ast::Query) -> Result<Plan> {
+    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+    let bound = binder.in_level(|binder| binder.typed_query(query));
+    let bound: Bound = binder.first_error(bound)?;
+    Ok(binder.into_plan(bound))
+}
 
 /// Where an expression that is stored with a table stands.
 #[derive(Clone, Copy, Debug)]
@@ -18,23 +88,74 @@ pub(crate) enum StoredUse<'a> {
 
 /// Binds an expression over one row of `table`. Column ids in the result are slots of `columns`.
 pub(crate) fn stored_expr(
-    _catalog: &Catalog,
-    _table: &str,
-    _columns: &[Column],
+    catalog: &Catalog,
+    table: &str,
+    columns: &[Column],
     expr: &ast::Expr,
-    _purpose: StoredUse,
+    purpose: StoredUse,
 ) -> Result<(Expr, Uses)> {
-    Err(Diagnostic::error(Code::Unsupported, expr.span, "not analyzed"))
+    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+    let bound = binder.in_level(|binder| {
+        let mut visible = Vec::new();
+        for column in columns {
+            let id = binder.new_column(&column.name, column.ty);
+            if !column.dropped {
+                visible.push((column.name.clone(), binder.column_expr(id, expr.span)));
+            }
+        }
+        let range =
+            Range { name: Some(table.to_owned()), columns: visible.into(), ..Range::default() };
+        (binder.level().ranges, binder.level().clause) = (vec![range], Clause::Stored);
+        let bound = binder.expr(expr)?;
+        match purpose {
+            StoredUse::Condition => binder.demand(bound, TypeId::BOOL, "a constraint"),
+            StoredUse::IndexKey => binder.settle(bound),
+            StoredUse::Value(ty, modifier) => binder.assign(bound, ty, modifier, "this column"),
+        }
+    });
+    Ok((binder.first_error(bound)?, binder.uses))
 }
 
-/// Binds the query of a view or of CREATE TABLE AS. Any INTO clause is the caller's to look at.
-pub(crate) fn definition(_catalog: &Catalog, query: &ast::Query) -> Result<Plan> {
-    Err(Diagnostic::error(Code::Unsupported, query.span, "not analyzed"))
-}
+impl Binder<'_> {
+    fn first_error<T>(&mut self, result: Result<T>) -> Result<T> {
+        match self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
+            Some(error) => Err(error.clone()),
+            None => result,
+        }
+    }
 
-pub(crate) fn type_named(catalog: &Catalog, ty: &ast::TypeName) -> Result<(TypeId, Modifier)> {
-    let found = catalog.find_type(&ty.name);
-    let found = if ty.array { found.and_then(|id| catalog.type_def(id).array) } else { found };
-    let missing = || Diagnostic::error(Code::UnknownType, ty.span, "type does not exist");
-    Ok((found.ok_or_else(missing)?, ty.modifier.clone()))
+    /// Every parameter must have a type by now, in each of its uses.
+    fn check_parameters(&mut self, parameters: &Parameters) {
+        let typed = |position: &usize| self.params.as_ref()?.get(position)?.ty;
+        let untyped = |span, message: &str| {
+            Diagnostic::error(Code::UntypedParameter, span, message)
+                .help("add a cast, as in `$1::text`")
+        };
+        let mut errors = Vec::new();
+        for (position, span) in self.untyped.values() {
+            let error = untyped(*span, "the type of this parameter cannot be told here");
+            errors.push(if typed(position).is_some() { error.state("42P08") } else { error });
+        }
+        let mut expected = 0;
+        for (position, written) in &parameters.written {
+            if *position != expected {
+                let message = format!("${} is used, but ${} is not", position + 1, expected + 1);
+                errors.push(Diagnostic::error(Code::UntypedParameter, written.span, message));
+            }
+            expected = position + 1;
+            match typed(position) {
+                None if errors.is_empty() => {
+                    errors.push(untyped(written.span, "a parameter is not allowed here"))
+                }
+                Some(ty)
+                    if written.optional_elements && self.catalog.element_type(ty).is_none() =>
+                {
+                    let message = "`[?]` lets an array hold NULL, but this parameter is no array";
+                    errors.push(Diagnostic::error(Code::InvalidParameter, written.span, message));
+                }
+                _ => {}
+            }
+        }
+        self.diagnostics.append(&mut errors);
+    }
 }

@@ -4,10 +4,13 @@ use std::fmt::Debug;
 
 use super::{Cast, Function, Operator, Relation, TypeDef};
 use crate::ids::{FunctionId, OperatorId, RelationId, SchemaId, TypeId};
+use crate::settings::Dialect;
 
 /// Ids lie below [`FIRST_USER_ID`](crate::ids::FIRST_USER_ID), and each getter takes only ids that
 /// came from the same tables.
 pub(crate) trait Builtins: Debug + Sync {
+    fn dialect(&self) -> Dialect;
+
     fn type_def(&self, id: TypeId) -> &TypeDef;
     fn relation(&self, id: RelationId) -> &Relation;
     fn function(&self, id: FunctionId) -> &Function;

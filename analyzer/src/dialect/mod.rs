@@ -1,3 +1,32 @@
-//! What differs between the databases that SQL is written for.
+//! What differs between the databases that SQL is written for: a dialect is data plus a few rules.
 
 pub(crate) mod postgres;
+mod rules;
+
+pub(crate) use rules::*;
+
+use crate::catalog::{Builtins, Catalog};
+use crate::settings::Dialect;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rules {
+    pub(crate) builtins: &'static dyn Builtins,
+    pub(crate) typing: &'static dyn Typing,
+    pub(crate) semantics: &'static dyn Semantics,
+}
+
+impl Rules {
+    pub(crate) fn new(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Postgres => Rules {
+                builtins: postgres::builtins::tables(),
+                typing: &postgres::typing::PostgresTyping,
+                semantics: &postgres::semantics::PostgresSemantics,
+            },
+        }
+    }
+
+    pub(crate) fn of(catalog: &Catalog) -> Self {
+        Rules::new(catalog.builtins.dialect())
+    }
+}

@@ -10,3 +10,4 @@ pub(crate) mod lexer;
 pub(crate) mod parse;
 pub(crate) mod plpgsql;
 pub(crate) mod split;
+pub(crate) mod statement;

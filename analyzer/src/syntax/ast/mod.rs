@@ -2,12 +2,14 @@
 
 mod expr;
 mod query;
+mod statement;
 mod write;
 
 use std::fmt;
 
 pub(crate) use expr::*;
 pub(crate) use query::*;
+pub(crate) use statement::*;
 pub(crate) use write::*;
 
 use crate::span::Span;

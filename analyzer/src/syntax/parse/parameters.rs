@@ -87,7 +87,7 @@ impl Parser<'_> {
         self.peek().span.end() == self.peek_at(1).span.start()
     }
 
-    pub(super) fn at_named_parameter(&self) -> bool {
+    pub(crate) fn at_named_parameter(&self) -> bool {
         self.parameters.is_some()
             && (self.is(":") || self.is("@"))
             && self.peek_at(1).kind == Kind::Word

@@ -10,6 +10,7 @@ use super::rows::{self, INFORMATION, Scope};
 use super::table::{Table, fields, name};
 use crate::catalog::{Builtins, Cast, Function, Operator, Relation, TypeDef};
 use crate::ids::{FunctionId, OperatorId, RelationId, SchemaId, TypeId};
+use crate::settings::Dialect;
 
 pub(super) static SYSTEM: LazyLock<System> = LazyLock::new(System::load);
 
@@ -120,6 +121,10 @@ impl Scope for System {
 }
 
 impl Builtins for System {
+    fn dialect(&self) -> Dialect {
+        Dialect::Postgres
+    }
+
     fn type_def(&self, id: TypeId) -> &TypeDef {
         self.types.get(self.type_position(id).expect("the id is a built-in type's"), self)
     }

@@ -1,0 +1,105 @@
+//! The pipeline for one statement: parse, algebraize, infer, and report in public terms.
+
+use crate::algebraize::{self, Algebraized, underlying_column};
+use crate::catalog::{Catalog, TypeKind};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::explain;
+use crate::facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Shape, Type};
+use crate::ids::{RelationId, Slot, TypeId};
+use crate::infer::{self, Argument};
+use crate::syntax::statement;
+
+pub(crate) fn algebra(catalog: &Catalog, sql: &str) -> Option<String> {
+    let (statement, parameters) = statement::parse(sql).ok()?;
+    let (algebraized, _) = algebraize::statement(catalog, &statement, &parameters);
+    Some(explain::tree(catalog, &algebraized?.plan))
+}
+
+pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
+    let (statement, parameters) = match statement::parse(sql) {
+        Ok(parsed) => parsed,
+        Err(error) => return Analysis { facts: None, diagnostics: vec![error] },
+    };
+    let (algebraized, mut diagnostics) = algebraize::statement(catalog, &statement, &parameters);
+    let facts = algebraized.map(|Algebraized { plan, params }| {
+        let params =
+            params.into_values().zip(parameters.written.values()).map(|(used, written)| Param {
+                name: written.name.clone(),
+                name_hint: used.hint.filter(|_| written.name.is_none()),
+                ty: public_type(catalog, used.ty.unwrap_or(TypeId::UNKNOWN)),
+                optional: written.optional || (used.takes_null && !used.refuses_null),
+                optional_elements: written.optional_elements,
+                origin: origin(catalog, used.origin),
+                span: written.span,
+            });
+        let params: Vec<Param> = params.collect();
+        let argument = |param: &Param| Argument {
+            optional: param.optional,
+            optional_elements: param.optional_elements,
+        };
+        let proof = infer::prove(catalog, &plan, &params.iter().map(argument).collect::<Vec<_>>());
+        let columns =
+            plan.outputs.iter().zip(proof.null_reasons).map(|(output, null_reason)| Column {
+                name: output.name.clone(),
+                ty: public_type(catalog, output.ty),
+                null_reason,
+                origin: origin(catalog, plan.columns[output.column.0].origin),
+                span: output.span,
+            });
+        if proof.cardinality == Cardinality::ExactlyZero && !plan.outputs.is_empty() {
+            let message = format!("this query never returns a row: {}", proof.cardinality_reason);
+            diagnostics.push(Diagnostic::warning(Code::NoRows, statement.span, message));
+        }
+        Facts {
+            sql: parameters.server_sql(statement.span),
+            params,
+            columns: columns.collect(),
+            cardinality: proof.cardinality,
+            cardinality_reason: proof.cardinality_reason,
+        }
+    });
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
+    Analysis { facts, diagnostics }
+}
+
+fn origin(catalog: &Catalog, column: Option<(RelationId, Slot)>) -> Option<Origin> {
+    let (relation, slot) =
+        column.map(|(relation, slot)| underlying_column(catalog, relation, slot))?;
+    let table = catalog.relation(relation);
+    let schema = catalog.schemas[&table.schema].clone();
+    Some(Origin { schema, table: table.name.clone(), column: table.columns[slot].name.clone() })
+}
+
+pub(crate) fn public_type(catalog: &Catalog, id: TypeId) -> Type {
+    let def = catalog.type_def(id);
+    let inner = |id: TypeId| Box::new(public_type(catalog, id));
+    let (mut name, mut schema) = (def.name.clone(), catalog.schemas[&def.schema].clone());
+    let shape = match &def.kind {
+        TypeKind::Domain(domain) => {
+            let mut base = public_type(catalog, domain.base);
+            base.domains.insert(0, name);
+            return base;
+        }
+        TypeKind::Array(element) => {
+            let element = inner(*element);
+            (name, schema) = (format!("{}[]", element.name), element.schema.clone());
+            Shape::Array(element)
+        }
+        TypeKind::Enum(labels) => {
+            Shape::Enum(labels.iter().map(|label| label.name.clone()).collect())
+        }
+        TypeKind::Composite(relation) => {
+            let columns = catalog.relation(*relation).live_columns();
+            Shape::Composite(
+                columns.map(|(_, c)| Field { name: c.name.clone(), ty: *inner(c.ty) }).collect(),
+            )
+        }
+        TypeKind::Range { subtype, .. } => Shape::Range(inner(*subtype)),
+        TypeKind::Multirange { range } => match catalog.type_def(*range).kind {
+            TypeKind::Range { subtype, .. } => Shape::Multirange(inner(subtype)),
+            _ => Shape::Scalar,
+        },
+        TypeKind::Base(_) | TypeKind::Pseudo => Shape::Scalar,
+    };
+    Type { name, schema, domains: Vec::new(), shape }
+}

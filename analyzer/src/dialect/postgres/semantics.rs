@@ -1,0 +1,187 @@
+//! What PostgreSQL guarantees of values, beyond what its catalog says.
+
+use super::literals;
+use crate::algebra::{Expr, ExprKind, NullRule};
+use crate::catalog::{Catalog, Function, TypeKind};
+use crate::dialect::rules::{CallTraits, CastEffect, Elements, Rank, RowsRule, Semantics};
+use crate::ids::{SchemaId, TypeId};
+
+#[derive(Debug)]
+pub(crate) struct PostgresSemantics;
+
+/// The fields that grow without bound, and so are infinite, not NULL, for an infinite value.
+const GROWING_FIELDS: &[&str] =
+    &["epoch", "year", "isoyear", "decade", "century", "millennium", "julian"];
+
+fn is_built_in(function: &Function) -> bool {
+    function.schema == SchemaId::SYSTEM && function.body.is_none()
+}
+
+fn constant(expr: &Expr) -> Option<&str> {
+    match &expr.kind {
+        ExprKind::Literal(text) => Some(text),
+        _ => None,
+    }
+}
+
+/// A decimal number in billionths, if that is exact.
+fn billionths(text: &str) -> Option<i128> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let plain = fraction.len() <= 9 && fraction.bytes().all(|byte| byte.is_ascii_digit());
+    format!("{whole}{fraction:0<9}").parse().ok().filter(|_| plain)
+}
+
+impl Semantics for PostgresSemantics {
+    fn equality_is_identity(&self, catalog: &Catalog, ty: TypeId) -> bool {
+        ty.is_integer()
+            || ty.is_text()
+            || matches!(catalog.type_def(ty).kind, TypeKind::Enum(_))
+            || matches!(
+                ty,
+                TypeId::BOOL
+                    | TypeId::BYTEA
+                    | TypeId::NAME
+                    | TypeId::OID
+                    | TypeId::UUID
+                    | TypeId::DATE
+                    | TypeId::TIME
+                    | TypeId::TIMESTAMP
+                    | TypeId::TIMESTAMPTZ
+            )
+    }
+
+    fn equality_pins(&self, pinned: TypeId, by: TypeId) -> bool {
+        // Where clocks jump, two local times can be one instant.
+        by != TypeId::TIMESTAMPTZ || !matches!(pinned, TypeId::DATE | TypeId::TIMESTAMP)
+    }
+
+    fn cast_effect(&self, catalog: &Catalog, from: TypeId, to: TypeId) -> CastEffect {
+        let is_enum = matches!(catalog.type_def(from).kind, TypeKind::Enum(_));
+        let own_cast = catalog.casts.contains_key(&(from, to));
+        if from == to || (from.is_integer() && to.is_integer()) || (from.is_text() && to.is_text())
+        {
+            CastEffect::Transparent
+        } else if (from.is_integer() && to == TypeId::NUMERIC)
+            || (to.is_text() && !own_cast && (from.is_integer() || is_enum || from == TypeId::UUID))
+            || matches!(
+                (from, to),
+                (TypeId::DATE, TypeId::TIMESTAMP)
+                    | (TypeId::INT2 | TypeId::INT4 | TypeId::FLOAT4, TypeId::FLOAT8)
+                    | (TypeId::INT4, TypeId::OID)
+            )
+        {
+            CastEffect::Injective
+        } else {
+            CastEffect::Lossy
+        }
+    }
+
+    fn constant_rank(&self, ty: TypeId, text: &str) -> Option<Rank> {
+        match ty {
+            TypeId::NUMERIC => billionths(text).map(Rank::Fraction),
+            TypeId::BOOL => {
+                let word = text.trim().to_lowercase();
+                let truth = word == "on" || word.starts_with(['t', 'y', '1']);
+                Some(Rank::Whole(truth.into()))
+            }
+            _ if ty.is_integer() => text.trim().parse().ok().map(Rank::Whole),
+            _ => None,
+        }
+    }
+
+    fn call_nulls(&self, catalog: &Catalog, function: &Function, args: &[Expr]) -> NullRule {
+        let temporal = |arg: &Expr| matches!(catalog.type_def(arg.ty).category, 'D' | 'T');
+        match (function.name.as_str(), args) {
+            _ if !is_built_in(function) => function.nulls,
+            ("extract" | "date_part", [field, value]) => {
+                let field = constant(field).unwrap_or_default().to_lowercase();
+                let field = field.trim_end_matches('s');
+                let grows = GROWING_FIELDS.contains(&field)
+                    || (value.ty == TypeId::INTERVAL && matches!(field, "day" | "hour"));
+                match grows || matches!(value.ty, TypeId::TIME | TypeId::TIMETZ) {
+                    true => NullRule::Total,
+                    false => NullRule::FiniteArguments,
+                }
+            }
+            ("to_char", [value, format]) if temporal(value) => match constant(format) {
+                Some("") | None => NullRule::Unknown,
+                Some(_) => NullRule::FiniteArguments,
+            },
+            ("to_number", [_, format]) if constant(format).is_some_and(|text| !text.is_empty()) => {
+                NullRule::Total
+            }
+            _ => function.nulls,
+        }
+    }
+
+    fn call_traits(&self, function: &Function) -> CallTraits {
+        if !is_built_in(function) {
+            return CallTraits::default();
+        }
+        let name = function.name.as_str();
+        let takes = |test: fn(TypeId) -> bool| function.params.iter().all(|param| test(param.ty));
+        let arithmetic = name.contains("_pl") || name.contains("_mi");
+        let keeps_finite = matches!(
+            name,
+            "now"
+                | "clock_timestamp"
+                | "statement_timestamp"
+                | "transaction_timestamp"
+                | "date_trunc"
+                | "date_bin"
+                | "timezone"
+                | "age"
+                | "date"
+                | "timestamp"
+                | "timestamptz"
+                | "interval"
+                | "make_date"
+                | "make_interval"
+                | "make_timestamp"
+                | "make_timestamptz"
+                | "generate_series"
+                | "justify_interval"
+                | "justify_hours"
+                | "justify_days"
+                | "interval_mul"
+                | "mul_d_interval"
+                | "interval_um"
+                | "to_date"
+        ) || arithmetic;
+        let invertible = name.starts_with("int")
+            && takes(TypeId::is_integer)
+            && (name.ends_with("pl") || name.ends_with("mi"));
+        let elements = match name {
+            "array_append" | "array_prepend" | "array_cat" | "array_agg" | "array_reverse" => {
+                Elements::FromArguments
+            }
+            "array_remove" => Elements::Removing,
+            "string_to_array" if function.params.len() == 2 => Elements::NeverNull,
+            "regexp_split_to_array" | "array_positions" | "tsvector_to_array" => {
+                Elements::NeverNull
+            }
+            _ => Elements::Unknown,
+        };
+        let rows = match name {
+            "unnest" if takes(|ty| ty == TypeId::ANYARRAY) => RowsRule::Elements,
+            "generate_series" if takes(|ty| ty.is_integer() || ty == TypeId::NUMERIC) => {
+                RowsRule::Series
+            }
+            "jsonb_each" | "jsonb_each_text" | "jsonb_object_keys" | "generate_subscripts" => {
+                RowsRule::Keyed
+            }
+            "regexp_split_to_table" => RowsRule::Nonempty,
+            "row_number" => RowsRule::Numbering,
+            _ => RowsRule::Unknown,
+        };
+        CallTraits { keeps_finite, invertible, elements, rows }
+    }
+
+    fn constant_is_finite(&self, text: &str) -> bool {
+        !text.to_lowercase().contains("inf")
+    }
+
+    fn array_elements(&self, text: &str) -> Option<Vec<Option<String>>> {
+        literals::array_elements(text)
+    }
+}

@@ -1,0 +1,18 @@
+//! Room for the recursion that deeply nested SQL needs.
+
+use std::{panic, thread};
+
+/// Enough for the nesting limit in an unoptimized build. Only the pages that are used cost memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Runs `work` on a stack whose size does not depend on the caller's thread.
+pub(crate) fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let mut work = Some(work);
+    let mut run = || work.take().map(|work| work());
+    let joined = thread::scope(|scope| {
+        let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &mut run);
+        spawned.ok().and_then(|worker| worker.join().unwrap_or_else(|e| panic::resume_unwind(e)))
+    });
+    // Where no thread can be had, the caller's own stack still serves all ordinary SQL.
+    joined.or_else(run).expect("the work ran on one of the two stacks")
+}

@@ -1,0 +1,151 @@
+//! One statement that a program sends: a query, a write, or a utility statement.
+
+use super::ast::{Body, Name, QualifiedName, Query, Statement, StatementKind};
+use super::ddl;
+use super::lexer::Kind;
+use super::parse::{Parameters, Parser};
+use super::split::{Statements, span_of};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::span::Span;
+
+/// The settings whose names the server does not show in lower case.
+const MIXED_CASE_SETTINGS: [&str; 3] = ["TimeZone", "DateStyle", "IntervalStyle"];
+
+pub(crate) fn parse(sql: &str) -> Result<(Statement, Parameters)> {
+    let mut statements = Statements::new(sql, 0);
+    let Some(tokens) = statements.next() else {
+        return Err(Diagnostic::error(
+            Code::Syntax,
+            Span::new(0, sql.len()),
+            "there is no statement here",
+        ));
+    };
+    let mut parser = Parser::new(tokens).with_parameters(sql);
+    let parsed = statement(&mut parser)?;
+    parser.expect_end()?;
+    if let Some(second) = statements.next() {
+        let error = Diagnostic::error(
+            Code::Syntax,
+            span_of(&second),
+            "a query is one statement, but this is a second",
+        );
+        return Err(error.help("run them one by one, or join them in a WITH clause"));
+    }
+    Ok((parsed, parser.into_parameters()))
+}
+
+fn statement(p: &mut Parser) -> Result<Statement> {
+    let keyword = Name::new(p.word(), p.span());
+    let kind = match keyword.text.as_str() {
+        _ if p.at_query(0) || p.at_write() || p.is("(") => query(p.statement()?),
+        "explain" => p.nested(explain)?,
+        "show" => show(p)?,
+        "call" => p
+            .expect("call")
+            .and_then(|_| p.call())
+            .map(|call| StatementKind::Call(Box::new(call)))?,
+        "declare" => query_after(p, "for")?,
+        "create" if has_parameter(p) => query_after(p, "as")?,
+        "truncate" | "lock" | "refresh" => StatementKind::Other(None, tables(p)?),
+        "fetch" | "execute" | "copy" => {
+            let message = match p.word() {
+                "copy" => "COPY has a protocol of its own; use the driver's call for it",
+                _ => {
+                    "the columns of FETCH and EXECUTE depend on the session, so they cannot be proved"
+                }
+            };
+            return Err(Diagnostic::error(Code::Unsupported, p.span(), message));
+        }
+        _ => ddl::parse(p).map(|_| StatementKind::Other(None, Vec::new()))?,
+    };
+    Ok(Statement { kind, span: p.since(keyword.span), keyword })
+}
+
+/// SELECT INTO gives its rows to a new table, not to the program.
+fn query(query: Query) -> StatementKind {
+    let mut first = &query;
+    while let Body::SetOperation(operation) = &*first.body {
+        first = &operation.left;
+    }
+    match &*first.body {
+        Body::Select(select) if select.into.is_some() => {
+            StatementKind::Other(Some(query), Vec::new())
+        }
+        _ => StatementKind::Query(query),
+    }
+}
+
+fn explain(p: &mut Parser) -> Result<StatementKind> {
+    p.advance();
+    let mut format = None;
+    if p.is("(") && !p.at_parenthesized_query() {
+        let option = |p: &mut Parser| {
+            if p.label()?.text == "format" {
+                format = Some(p.string().or_else(|_| p.label())?);
+            } else if !p.is(",") && !p.is(")") {
+                p.advance();
+            }
+            Ok(())
+        };
+        p.parenthesized(|p| p.list(option))?;
+    }
+    p.eat_any(&["analyze", "analyse"]);
+    p.eat("verbose");
+    Ok(StatementKind::Explain(Box::new(statement(p)?), format))
+}
+
+fn show(p: &mut Parser) -> Result<StatementKind> {
+    p.advance();
+    let name = match () {
+        () if p.eat("all") => return Ok(StatementKind::Show(None)),
+        () if p.eat_all(&["time", "zone"]) => "timezone".to_owned(),
+        () if p.eat_all(&["transaction", "isolation", "level"]) => {
+            "transaction_isolation".to_owned()
+        }
+        () if p.eat_all(&["session", "authorization"]) => "session_authorization".to_owned(),
+        () => p.qualified_name()?.to_string(),
+    };
+    let shown = MIXED_CASE_SETTINGS.into_iter().find(|shown| shown.eq_ignore_ascii_case(&name));
+    Ok(StatementKind::Show(Some(shown.map_or(name, str::to_owned))))
+}
+
+fn has_parameter(p: &mut Parser) -> bool {
+    let start = p.position();
+    while !p.at_end() && p.peek().kind != Kind::Param && !p.at_named_parameter() {
+        p.advance();
+    }
+    let found = !p.at_end();
+    p.rewind(start);
+    found
+}
+
+/// The query of DECLARE … FOR or CREATE TABLE … AS, the only utility statements with parameters.
+fn query_after(p: &mut Parser, keyword: &str) -> Result<StatementKind> {
+    let mut takes_parameters = p.is("declare");
+    while !p.at_end() && !p.is(keyword) {
+        takes_parameters |= p.is("table");
+        p.skip();
+    }
+    if !takes_parameters || !p.eat(keyword) {
+        p.rewind(0);
+        return Err(Diagnostic::error(
+            Code::InvalidParameter,
+            p.span(),
+            "this statement cannot have parameters",
+        ));
+    }
+    let query = p.query()?;
+    _ = p.eat_all(&["with", "data"]) || p.eat_all(&["with", "no", "data"]);
+    Ok(StatementKind::Other(Some(query), Vec::new()))
+}
+
+/// The tables of TRUNCATE, LOCK or REFRESH MATERIALIZED VIEW.
+fn tables(p: &mut Parser) -> Result<Vec<QualifiedName>> {
+    let start = p.position();
+    p.advance();
+    _ = p.eat("table") || p.eat_all(&["materialized", "view"]);
+    p.eat("concurrently");
+    let tables = p.list(|p| Ok(p.table_name()?.0))?;
+    p.rewind(start);
+    ddl::parse(p).map(|_| tables)
+}
