@@ -106,13 +106,14 @@ impl Migrations {
                 schema.apply(&tool.table_definition());
             }
         }
-        let mut diagnostics = self.warnings.clone();
+        let mut found = Vec::new();
         for Script { source, up } in &self.scripts {
-            let whole = source.place(0..up.len());
-            let found = schema.apply(up).into_iter();
-            diagnostics.extend(found.map(|found| Diagnostic::from_analyzer(found, &whole)));
+            found.extend(schema.apply(up).into_iter().map(|one| (one, source.place(0..up.len()))));
         }
-        diagnostics
+        // A later migration can answer an earlier one's warning.
+        let open = found.into_iter().filter(|(one, _)| !schema.is_settled(one));
+        let located = open.map(|(one, script)| Diagnostic::from_analyzer(one, &script));
+        self.warnings.iter().cloned().chain(located).collect()
     }
 }
 

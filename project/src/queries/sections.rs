@@ -1,8 +1,9 @@
 //! Cuts a query file at its `-- name:` lines.
 //!
 //! Such a line may be inside a block comment or a string. Either that is meant, as when a query is
-//! commented out, or the query above left something open. It is taken as meant only if the comment
-//! or string closes, and what results is well-formed SQL.
+//! commented out, or the query above left something open. A comment between statements that closes
+//! is meant. Within a statement, two stray quotes can pair up, so the line is passed over only if
+//! that statement is well-formed and no statement starts below the line.
 
 use std::ops::Range;
 
@@ -32,40 +33,50 @@ pub(super) fn sections(dialect: Dialect, text: &str) -> Vec<(Option<Header>, Ran
 
 /// How many of the headers that follow `start` are only the content of a comment or a string.
 fn quoted_headers(dialect: Dialect, text: &str, start: usize, headers: &[Header]) -> usize {
-    let Some(first) = headers.first() else { return 0 };
-    if is_closed(dialect, &text[start..first.line.start]) {
+    let end_of = |index: usize| headers.get(index).map_or(text.len(), |next| next.line.start);
+    if headers.is_empty() || is_closed(dialect, &text[start..end_of(0)]) {
         return 0;
     }
-    // With every header written as a line comment, one pass shows the first that is not quoted.
-    let mut marked = text[start..].to_owned();
-    for header in headers {
-        let at = header.line.start - start;
-        marked.replace_range(at..at + 2, "--");
+    // With an empty line comment put before each header, one pass shows the first that is not quoted.
+    let (mut probed, mut probes) = (text[start..end_of(0)].to_owned(), Vec::new());
+    for index in 0..=headers.len() {
+        probes.push(probed.len() + 1);
+        probed += "\n--\n";
+        probed += &text[end_of(index)..end_of(index + 1)];
     }
-    let comments = split(dialect, &marked).line_comments;
-    let is_comment = |header: &Header| {
-        comments.binary_search_by_key(&(header.line.start - start), |span| span.start()).is_ok()
-    };
-    let is_block = |header: &Header| text[header.line.clone()].starts_with("/*");
-    let count = match headers.iter().any(is_block) {
-        // Rewriting a block comment upsets the nesting of one around it.
-        true => headers.iter().position(|next| is_closed(dialect, &text[start..next.line.start])),
-        false => headers.iter().position(is_comment),
-    };
-    let count = count.unwrap_or(headers.len());
-    let body = &text[start..headers.get(count).map_or(text.len(), |next| next.line.start)];
-    if !is_closed(dialect, body) {
-        return 0;
+    let comments = split(dialect, &probed).line_comments;
+    let is_comment =
+        |probe: &usize| comments.binary_search_by_key(probe, |span| span.start()).is_ok();
+    let Some(count) = probes.iter().position(is_comment) else { return 0 };
+
+    let body = &text[start..end_of(count)];
+    for statement in split(dialect, body).statements {
+        let is_inside = |index: &usize| statement.range().contains(&(end_of(*index) - start));
+        let inside: Vec<usize> = (0..count).filter(is_inside).collect();
+        let names_a_statement = |index: &usize| {
+            starts_a_statement(dialect, &text[headers[*index].line.end..end_of(index + 1)])
+        };
+        if inside.iter().any(names_a_statement)
+            || !inside.is_empty() && is_malformed(dialect, &body[statement.range()])
+        {
+            return 0;
+        }
     }
-    let holds_a_header = |statement: &Range<usize>| {
-        headers[..count].iter().any(|header| statement.contains(&(header.line.start - start)))
-    };
-    let is_malformed = |statement: Range<usize>| {
-        let analysis = Schema::new(dialect, Edition::default()).analyze(&body[statement]);
-        analysis.diagnostics.iter().any(|found| found.code == Code::Syntax)
-    };
-    let statements = split(dialect, body).statements.into_iter().map(|span| span.range());
-    if statements.filter(holds_a_header).any(is_malformed) { 0 } else { count }
+    count
+}
+
+fn starts_a_statement(dialect: Dialect, sql: &str) -> bool {
+    let starts = ["select", "insert", "update", "delete", "merge", "with", "values", "call"];
+    split(dialect, sql).statements.first().is_some_and(|first| {
+        let word =
+            sql[first.range()].split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
+        starts.iter().any(|start| word.is_some_and(|word| word.eq_ignore_ascii_case(start)))
+    })
+}
+
+fn is_malformed(dialect: Dialect, statement: &str) -> bool {
+    let analysis = Schema::new(dialect, Edition::default()).analyze(statement);
+    analysis.diagnostics.iter().any(|found| found.code == Code::Syntax)
 }
 
 /// Whether every string, quoted name and block comment in `sql` ends within it.
