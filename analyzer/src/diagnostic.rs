@@ -70,6 +70,7 @@ codes! {
     DuplicateObject "duplicate-object" "42710",
     DependentObjects "dependent-objects" "2BP01",
     InvalidDefinition "invalid-definition" "42P16",
+    RaisedException "raised-exception" "P0001",
     UnfollowedStatement "unfollowed-statement" "",
 }
 

@@ -75,6 +75,11 @@ impl Catalog {
         }
     }
 
+    /// For an id that was kept outside the catalog, whose type may have been dropped since.
+    pub(crate) fn has_type(&self, id: TypeId) -> bool {
+        id.0 < FIRST_USER_ID || self.types.get(id).is_some()
+    }
+
     pub(crate) fn relation(&self, id: RelationId) -> &Relation {
         match id.0 < FIRST_USER_ID {
             true => self.builtins.relation(id),

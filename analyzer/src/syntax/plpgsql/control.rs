@@ -58,7 +58,7 @@ fn declaration(p: &mut Parser) -> Result<Declaration> {
         };
         let params = if p.is("(") { p.parenthesized(|p| p.list(param))? } else { Vec::new() };
         p.expect_any(&["for", "is"])?;
-        return Ok(Declaration::Cursor { params, query: Sql::new(&until(p, &[";"])?) });
+        return Ok(Declaration::Cursor { params, query: Sql::new(&until(p, &[";"])?).into() });
     }
     p.eat("constant");
     let mut ty = Parser::new(until(p, &[";", ":=", "=", "default", "not", "collate"])?);

@@ -9,6 +9,7 @@ mod statements;
 mod tests;
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use super::ast::{Body, Expr, Query, TypeName};
 use super::lexer::{Kind, Token, tokenize};
@@ -33,7 +34,7 @@ pub(crate) fn parse(body: &str, offset: usize) -> Result<Block> {
 #[derive(Debug)]
 pub(crate) struct Sql {
     pub(crate) tokens: Vec<Token<'static>>,
-    query: OnceCell<Option<Query>>,
+    query: OnceCell<Option<Box<Query>>>,
 }
 
 impl Sql {
@@ -57,9 +58,9 @@ impl Sql {
     pub(crate) fn query(&self) -> Option<&Query> {
         let parse = || {
             let mut parser = Parser::new(self.tokens.clone());
-            parser.statement().ok().filter(|_| parser.at_end())
+            parser.statement().ok().filter(|_| parser.at_end()).map(Box::new)
         };
-        self.query.get_or_init(parse).as_ref()
+        self.query.get_or_init(parse).as_deref()
     }
 
     /// The expression, if it selects one and has no other clause.
@@ -98,7 +99,7 @@ pub(crate) enum Declaration {
     Alias(String),
     Cursor {
         params: Vec<String>,
-        query: Sql,
+        query: Rc<Sql>,
     },
 }
 

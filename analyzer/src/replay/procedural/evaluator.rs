@@ -1,0 +1,190 @@
+//! The state of one top-level statement's evaluation, and its limits.
+
+use std::collections::BTreeSet;
+
+use super::ledger::Ledger;
+use super::routines::Routines;
+use super::value::Value;
+use super::variables::Frame;
+use crate::diagnostic::Diagnostic;
+use crate::replay::session::Session;
+use crate::span::Span;
+
+/// A step is about one expression evaluated.
+const MOST_STEPS: usize = 2_000_000;
+/// Statements, expressions, joins and calls, inside one another.
+const GREATEST_DEPTH: usize = 256;
+/// In bytes.
+pub(super) const LONGEST_VALUE: usize = 1 << 20;
+
+pub(crate) enum Stop {
+    Raised(Box<Raised>),
+    /// Which limit was reached, as the reason for a warning.
+    Limit(&'static str),
+}
+
+#[derive(Clone)]
+pub(crate) struct Raised {
+    /// `None` for what may be our fault rather than the code's, which no handler catches.
+    pub(super) state: Option<String>,
+    pub(super) error: Diagnostic,
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        use crate::diagnostic::Code::{Syntax, TooComplex, Unsupported};
+        let ours = matches!(error.code, Syntax | TooComplex | Unsupported);
+        let state = error.sqlstate.filter(|_| !ours).map(str::to_owned);
+        Stop::Raised(Box::new(Raised { state, error }))
+    }
+}
+
+pub(super) type Outcome<T> = Result<T, Stop>;
+
+/// A stretch of code that runs as a whole or not at all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Region(u32);
+
+impl Region {
+    /// The code that surely runs.
+    pub(super) const CERTAIN: Region = Region(0);
+}
+
+/// What is known of the calls in the SQL statement that is being evaluated.
+#[derive(Default)]
+pub(super) struct Calls {
+    /// The server may evaluate this part more often than we do, or less, so we run no DDL in it.
+    pub(super) pure: bool,
+    /// The calls in these spans have been run, or surely are not.
+    pub(super) settled: Vec<Span>,
+    /// The statement's strings.
+    pub(super) strings: Vec<String>,
+}
+
+pub(crate) struct Evaluator<'e, 's> {
+    pub(super) session: &'e mut Session<'s>,
+    /// The top-level statement.
+    pub(super) statement: Span,
+    /// Where a diagnostic about the code that is running should point.
+    pub(super) place: Span,
+    pub(super) frame: Frame,
+    pub(super) calls: Calls,
+    pub(super) routines: Routines,
+    pub(super) ledger: Ledger,
+    pub(super) region: Region,
+    /// The SQLSTATEs, and classes of them, that the innermost block may have raised unseen.
+    pub(super) risks: BTreeSet<String>,
+    /// How many blocks with handlers are open.
+    pub(super) guards: usize,
+    pub(super) steps: usize,
+    depth: usize,
+    /// Numbers regions and holes.
+    counter: u32,
+}
+
+impl<'e, 's> Evaluator<'e, 's> {
+    pub(super) fn new(session: &'e mut Session<'s>, statement: Span, routines: Routines) -> Self {
+        Evaluator {
+            session,
+            statement,
+            place: statement,
+            frame: Frame { in_place: true, ..Frame::default() },
+            calls: Calls::default(),
+            routines,
+            ledger: Ledger::default(),
+            region: Region::CERTAIN,
+            risks: BTreeSet::new(),
+            guards: 0,
+            steps: 0,
+            depth: 0,
+            counter: 0,
+        }
+    }
+
+    pub(super) fn spend(&mut self, steps: usize) -> Outcome<()> {
+        self.steps = self.steps.saturating_add(steps);
+        if self.steps > MOST_STEPS { Err(Stop::Limit("it runs for too long")) } else { Ok(()) }
+    }
+
+    pub(super) fn deeper<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.spend(1)?;
+        if self.depth >= GREATEST_DEPTH {
+            return Err(Stop::Limit("it nests or recurses too deeply"));
+        }
+        self.depth += 1;
+        let result = run(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Pays for a value by its size.
+    pub(super) fn admit(&mut self, value: Value) -> Outcome<Value> {
+        match value.size() {
+            size @ ..=LONGEST_VALUE => self.spend(size / 256).map(|()| value),
+            _ => Err(Stop::Limit("it builds too large a value")),
+        }
+    }
+
+    pub(super) fn next_number(&mut self) -> u32 {
+        self.counter += 1;
+        self.counter
+    }
+
+    /// From here on, the code may or may not run.
+    pub(super) fn enter_region(&mut self) {
+        self.region = Region(self.next_number());
+    }
+
+    /// Runs code that, unless it is `certain`, the server may not run. An error in such code is
+    /// only a risk, and gives `None`.
+    pub(super) fn perhaps<T>(
+        &mut self,
+        certain: bool,
+        run: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        if certain {
+            return run(self).map(Some);
+        }
+        let region = self.region;
+        self.enter_region();
+        let result = run(self);
+        self.region = region;
+        self.as_risk(result)
+    }
+
+    pub(super) fn as_risk<T>(&mut self, result: Outcome<T>) -> Outcome<Option<T>> {
+        match result {
+            Err(Stop::Raised(raised)) => {
+                self.risks.extend(raised.state);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    pub(super) fn risk(&mut self, state: &str) {
+        if self.guards > 0 && !self.risks.contains(state) {
+            self.risks.insert(state.to_owned());
+        }
+    }
+
+    /// Evaluates a part of a statement without running the DDL of any function in it.
+    pub(super) fn purely<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        let pure = std::mem::replace(&mut self.calls.pure, true);
+        let result = run(self);
+        self.calls.pure = pure;
+        result
+    }
+
+    pub(super) fn settle(&mut self, span: Span) {
+        if !self.calls.pure && !self.calls.settled.contains(&span) {
+            self.calls.settled.push(span);
+        }
+    }
+
+    /// The strings in the statement and in the variables.
+    pub(super) fn mentioned_names(&self) -> Vec<String> {
+        let variables = self.frame.values().into_iter().filter_map(|v| Some(v.text()?.to_owned()));
+        BTreeSet::from_iter(variables.chain(self.calls.strings.clone())).into_iter().collect()
+    }
+}
