@@ -180,7 +180,7 @@ fn column_row(column: &Column, sql: &Place, explain: bool) -> [String; 3] {
                 origin.table, origin.column
             )
         }
-        (None, None) if explain => "not null: its expression never gives NULL".to_owned(),
+        (None, None) if explain => "not null: its expression cannot give NULL here".to_owned(),
         (None, _) => "not null".to_owned(),
     };
     [column.name.clone(), type_name(&column.ty), nullability]
