@@ -18,7 +18,7 @@ pub(crate) use expr::*;
 pub(crate) use rel::*;
 pub(crate) use write::*;
 
-use crate::ids::{FunctionId, RelationId, Slot, TypeId};
+use crate::ids::{CollationId, FunctionId, OperatorId, RelationId, Slot, TypeId};
 use crate::span::Span;
 
 /// A column, unique within one [`Plan`]. In an expression stored with a table, it is the slot.
@@ -92,6 +92,8 @@ pub(crate) struct Uses {
     pub(crate) columns: BTreeSet<(RelationId, Slot)>,
     pub(crate) types: BTreeSet<TypeId>,
     pub(crate) functions: BTreeSet<FunctionId>,
+    pub(crate) operators: BTreeSet<OperatorId>,
+    pub(crate) collations: BTreeSet<CollationId>,
     /// Tables whose primary key lets ungrouped columns through a GROUP BY.
     pub(crate) primary_keys: BTreeSet<RelationId>,
 }

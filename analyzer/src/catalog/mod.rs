@@ -36,6 +36,8 @@ pub(crate) struct Catalog {
     pub(crate) casts: BTreeMap<(TypeId, TypeId), Cast>,
     /// Each installed extension, and the schema of its objects.
     pub(crate) extensions: BTreeMap<String, SchemaId>,
+    /// Each event trigger's function, and whether it is enabled.
+    pub(crate) event_triggers: BTreeMap<String, (FunctionId, bool)>,
     pub(crate) search_path: Vec<String>,
     next_id: u32,
 }
@@ -57,6 +59,7 @@ impl Catalog {
             collations: Store::default(),
             casts: BTreeMap::new(),
             extensions: BTreeMap::new(),
+            event_triggers: BTreeMap::new(),
             search_path: vec!["public".to_owned()],
             next_id: FIRST_USER_ID + 1,
         }

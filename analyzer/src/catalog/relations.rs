@@ -27,6 +27,12 @@ pub(crate) struct Relation {
     pub(crate) children: Vec<RelationId>,
     /// A statement that we could not follow may have changed it, so nothing is proved of its rows.
     pub(crate) doubted: bool,
+    /// The columns that a partitioned table's key reads.
+    pub(crate) partition_key: Vec<Slot>,
+    /// The composite type whose fields a typed table has.
+    pub(crate) of_type: Option<RelationId>,
+    /// The column that a sequence belongs to.
+    pub(crate) owner: Option<(RelationId, Slot)>,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +45,7 @@ pub(crate) enum RelationKind {
     View(Arc<Plan>),
     /// Its rows may date from any earlier schema, so it keeps what has held under all of them.
     MaterializedView(Arc<Plan>, Summary),
-    /// A view of the server's own, with no definition that we know.
+    /// A view with no definition that we know: the server's own, or one that reads itself.
     SystemView,
     Sequence,
     /// The fields of a composite type.
@@ -55,6 +61,8 @@ pub(crate) struct Column {
     pub(crate) not_null: Option<NotNull>,
     pub(crate) default: ColumnDefault,
     pub(crate) dropped: bool,
+    /// The table defines it itself, so it stays when a parent drops its own.
+    pub(crate) local: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +70,8 @@ pub(crate) struct NotNull {
     pub(crate) name: String,
     /// Unless it is valid, it holds for new rows only.
     pub(crate) valid: bool,
+    pub(crate) no_inherit: bool,
+    pub(crate) local: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,8 +98,10 @@ pub(crate) struct StoredExpr {
     pub(crate) uses: Uses,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Index {
+    /// Unique among all objects that migrations created.
+    pub(crate) id: u32,
     pub(crate) name: String,
     pub(crate) keys: Vec<IndexKey>,
     pub(crate) predicate: Option<StoredExpr>,
@@ -100,6 +112,13 @@ pub(crate) struct Index {
     pub(crate) deferrable: bool,
     /// False for an index `ON ONLY` a partitioned table until every partition has attached its own.
     pub(crate) valid: bool,
+    pub(crate) included: Vec<Slot>,
+    /// The names of its own columns, of which the default name of a copy is made.
+    pub(crate) labels: Vec<String>,
+    /// Its access method and its keys' operator classes, to tell equal indexes by.
+    pub(crate) form: String,
+    /// The index of the partitioned table that this one is a part of.
+    pub(crate) parent: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,6 +147,15 @@ pub(crate) struct ForeignKey {
     pub(crate) valid: bool,
     /// A `PERIOD` key, whose last columns overlap rather than being equal.
     pub(crate) temporal: bool,
+    pub(crate) enforced: bool,
+    /// Rows may have been written past its triggers, which the server never checks afterwards.
+    pub(crate) bypassed: bool,
+    /// The first words of ON UPDATE and ON DELETE.
+    pub(crate) actions: [&'static str; 2],
+    /// The id of the parent's unique index.
+    pub(crate) index: u32,
+    /// The name of the partitioned table's key that this one is a part of.
+    pub(crate) part_of: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -137,6 +165,8 @@ pub(crate) struct Check {
     /// False if it is NOT VALID or NOT ENFORCED.
     pub(crate) valid: bool,
     pub(crate) no_inherit: bool,
+    pub(crate) enforced: bool,
+    pub(crate) local: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,6 +192,10 @@ pub(crate) struct Trigger {
     pub(crate) for_each_row: bool,
     pub(crate) function: FunctionId,
     pub(crate) enabled: bool,
+    /// Those that UPDATE OF and WHEN name.
+    pub(crate) columns: Vec<Slot>,
+    /// A partition's copy of its table's trigger.
+    pub(crate) inherited: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -188,11 +222,18 @@ impl Relation {
             parents: Vec::new(),
             children: Vec::new(),
             doubted: false,
+            partition_key: Vec::new(),
+            of_type: None,
+            owner: None,
         }
     }
 
     pub(crate) fn is_table(&self) -> bool {
         matches!(self.kind, RelationKind::Table | RelationKind::Partitioned | RelationKind::Foreign)
+    }
+
+    pub(crate) fn is_partitioned(&self) -> bool {
+        matches!(self.kind, RelationKind::Partitioned)
     }
 
     pub(crate) fn live_columns(&self) -> impl Iterator<Item = (Slot, &Column)> {
@@ -208,6 +249,12 @@ impl Relation {
     }
 }
 
+impl NotNull {
+    pub(crate) fn new(name: String) -> Self {
+        NotNull { name, valid: true, no_inherit: false, local: true }
+    }
+}
+
 impl Column {
     pub(crate) fn new(name: String, ty: TypeId) -> Self {
         Column {
@@ -218,6 +265,7 @@ impl Column {
             not_null: None,
             default: ColumnDefault::None,
             dropped: false,
+            local: true,
         }
     }
 }

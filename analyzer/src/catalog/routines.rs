@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::algebra::NullRule;
+use crate::algebra::{NullRule, Uses};
 use crate::ids::{FunctionId, SchemaId, TypeId};
 
 #[derive(Clone, Debug)]
@@ -27,6 +27,8 @@ pub(crate) struct Function {
     pub(crate) nulls: NullRule,
     /// For a function that a migration wrote.
     pub(crate) body: Option<Arc<Body>>,
+    /// An aggregate's functions, or what a body that is no string names.
+    pub(crate) uses: Uses,
     pub(crate) extension: Option<String>,
 }
 
@@ -66,6 +68,8 @@ pub(crate) struct Body {
     pub(crate) text: String,
     /// The SQL text of each parameter default, for the last parameters.
     pub(crate) defaults: Vec<String>,
+    /// The search path that its SET clause gives it while it runs.
+    pub(crate) search_path: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug)]

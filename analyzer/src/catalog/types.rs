@@ -64,6 +64,8 @@ pub(crate) struct Domain {
     pub(crate) not_null: bool,
     pub(crate) default: Option<StoredExpr>,
     pub(crate) collation: Option<CollationId>,
+    /// By name. The one without a condition is NOT NULL.
+    pub(crate) constraints: Vec<(String, Option<StoredExpr>)>,
 }
 
 /// Where a cast applies without being written, from the most places to the fewest.

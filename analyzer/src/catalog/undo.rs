@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Cast, Catalog};
-use crate::ids::{SchemaId, TypeId};
+use crate::ids::{FunctionId, SchemaId, TypeId};
 
 /// A state of a catalog. It lasts until the catalog commits, or goes back to an earlier mark.
 #[derive(Clone, Debug)]
@@ -12,6 +12,7 @@ pub(crate) struct Mark {
     schemas: BTreeMap<SchemaId, String>,
     casts: BTreeMap<(TypeId, TypeId), Cast>,
     extensions: BTreeMap<String, SchemaId>,
+    event_triggers: BTreeMap<String, (FunctionId, bool)>,
     search_path: Vec<String>,
 }
 
@@ -28,6 +29,7 @@ impl Catalog {
             schemas: self.schemas.clone(),
             casts: self.casts.clone(),
             extensions: self.extensions.clone(),
+            event_triggers: self.event_triggers.clone(),
             search_path: self.search_path.clone(),
         }
     }
@@ -42,6 +44,7 @@ impl Catalog {
         self.schemas = mark.schemas;
         self.casts = mark.casts;
         self.extensions = mark.extensions;
+        self.event_triggers = mark.event_triggers;
         self.search_path = mark.search_path;
     }
 

@@ -1,20 +1,60 @@
 //! One migration's connection to the catalog, which applies DDL a statement at a time.
+//!
+//! Each file adds one kind of statement to [`Session`]. They change the catalog as they go and
+//! stop at the first fault: [`Session::execute`] undoes the rest. PostgreSQL 18 is the model, but
+//! what only 15 accepts is accepted too.
 
+mod alter;
+mod checks;
+mod columns;
+mod data;
+mod dependencies;
+mod directory;
+mod domains;
 mod doubt;
+mod drop;
+mod foreign_keys;
+mod indexes;
+mod inheritance;
+mod lookup;
+mod names;
+mod namespaces;
+mod not_null;
+mod operators;
+mod refusals;
+mod rename;
+mod routines;
+mod sequences;
+mod settings;
+mod stored;
+mod tables;
+mod triggers;
+mod types;
+mod views;
+
+use std::collections::BTreeSet;
 
 pub(super) use doubt::Suspects;
 
-use crate::catalog::{Catalog, Mark};
+use crate::catalog::{Catalog, Mark, Relation};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::syntax::ddl;
+use crate::ids::RelationId;
+use crate::span::Span;
+use crate::syntax::ddl::{self, Statement, TypeForm};
 use crate::syntax::lexer::Token;
 use crate::syntax::parse::Parser;
+use crate::syntax::split::span_of;
+use directory::Directory;
 use doubt::Doubt;
+use settings::Settings;
 
 /// What replay remembers from one migration to the next, beside the catalog.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History {
+    directory: Directory,
     doubts: Vec<Doubt>,
+    /// The extensions that were ever created, and whose objects we do not know.
+    unknown_extensions: BTreeSet<String>,
     /// The connection sets its own search path, which overrides the database's and the role's.
     path_is_configured: bool,
 }
@@ -30,26 +70,32 @@ pub(super) struct Session<'a> {
     pub(super) catalog: &'a mut Catalog,
     history: &'a mut History,
     diagnostics: Vec<Diagnostic>,
-    /// The search path that a new session starts with.
-    default_path: Vec<String>,
+    settings: Settings,
+    /// The open transaction, which has no name, and then its savepoints.
+    savepoints: Vec<(Option<String>, Snapshot)>,
+    drop_on_commit: Vec<RelationId>,
 }
 
 /// A state of the session. It lasts until the session goes back to an earlier one.
 #[derive(Clone)]
 pub(super) struct Snapshot {
     catalog: Mark,
+    settings: Settings,
     diagnostics: usize,
     doubts: usize,
 }
 
 impl<'a> Session<'a> {
     pub(super) fn start(catalog: &'a mut Catalog, history: &'a mut History) -> Self {
-        let default_path = catalog.search_path.clone();
-        Session { catalog, history, diagnostics: Vec::new(), default_path }
+        let settings = Settings::new(&catalog.search_path);
+        let (diagnostics, savepoints, drop_on_commit) = Default::default();
+        Session { catalog, history, diagnostics, settings, savepoints, drop_on_commit }
     }
 
+    /// Ends the session. A transaction that is still open counts as committed, as tools do that.
     pub(super) fn finish(mut self) -> Vec<Diagnostic> {
-        self.catalog.search_path = self.default_path;
+        self.drop_temporary_objects();
+        self.catalog.search_path = self.settings.next_default_path;
         self.catalog.commit();
         self.diagnostics.retain(|warning| !self.history.is_settled(warning));
         self.diagnostics
@@ -58,20 +104,104 @@ impl<'a> Session<'a> {
     /// Applies one statement, or fails with the server's SQLSTATE and changes nothing.
     ///
     /// It runs no code: DO, CALL, queries and writes are passed over, apart from `SELECT … INTO`,
-    /// `SELECT set_config(…)` and writes to the server's own catalog.
+    /// `SELECT set_config(…)`, writes to the server's own catalog and writes past foreign keys.
     pub(super) fn execute(&mut self, tokens: Vec<Token>) -> Result<()> {
-        ddl::parse(&mut Parser::new(tokens)).map(drop)
+        let span = span_of(&tokens);
+        let statement = match data::is_data(&tokens) {
+            true => self.data(tokens)?,
+            false => ddl::parse(&mut Parser::new(tokens))?,
+        };
+        match statement {
+            Statement::Inert | Statement::OnRelations(_) | Statement::Data => Ok(()),
+            Statement::Transaction(control) => self.transaction(control, span),
+            statement => self.atomically(|session| session.apply(statement, span)),
+        }
     }
 
-    /// It takes the same short time whatever the size of the catalog.
+    fn atomically(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let before = self.snapshot();
+        let outcome = change(self);
+        match outcome {
+            Ok(()) => {
+                self.history.directory.record(self.catalog);
+                self.run_event_triggers();
+                self.weaken_materialized_views(self.changed_objects());
+            }
+            Err(_) => self.rollback(before),
+        }
+        outcome
+    }
+
+    fn apply(&mut self, statement: Statement, span: Span) -> Result<()> {
+        match statement {
+            Statement::Inert
+            | Statement::OnRelations(_)
+            | Statement::Data
+            | Statement::Transaction(_) => Ok(()),
+            Statement::Opaque(why) => {
+                self.doubt(span, why, Suspects::All);
+                Ok(())
+            }
+            Statement::Set(setting) => {
+                self.set(setting, span);
+                Ok(())
+            }
+            Statement::CreateSchema { name, if_not_exists, elements } => {
+                self.create_schema(&name, if_not_exists, elements, span)
+            }
+            Statement::CreateExtension { name, if_not_exists, schema, cascade } => {
+                self.create_extension(&name, if_not_exists, schema.as_ref(), cascade)
+            }
+            Statement::CreateTable(table) => self.create_table(&table),
+            Statement::CreateFromQuery(definition) => self.create_from_query(&definition),
+            Statement::CreateIndex { table, only, if_not_exists, index } => {
+                self.create_index(&table, only, if_not_exists, &index)
+            }
+            Statement::CreateSequence { relation, owner } => {
+                self.create_sequence(&relation, owner.as_ref())
+            }
+            Statement::CreateType { name, form } => match form {
+                TypeForm::Shell => self.create_shell_type(&name),
+                TypeForm::Base(options) => self.create_base_type(&name, &options),
+                TypeForm::Enum(labels) => self.create_enum(&name, &labels),
+                TypeForm::Composite(fields) => self.create_composite(&name, &fields),
+                TypeForm::Range(options) => self.create_range(&name, &options),
+                TypeForm::Domain(value) => self.create_domain(&name, &value),
+            },
+            Statement::CreateRoutine(routine) => self.create_routine(*routine),
+            Statement::CreateAggregate(aggregate) => self.create_aggregate(&aggregate),
+            Statement::CreateOperator { name, options } => self.create_operator(&name, &options),
+            Statement::CreateCast(cast) => self.create_cast(&cast),
+            Statement::CreateCollation { name, if_not_exists, options } => {
+                self.create_collation(&name, if_not_exists, &options)
+            }
+            Statement::CreateTrigger(trigger) => self.create_trigger(&trigger),
+            Statement::CreateRule { name, table, event, instead } => {
+                self.create_rule(name, &table, event, instead)
+            }
+            Statement::CreateEventTrigger { name, function } => {
+                self.create_event_trigger(name, &function, span)
+            }
+            Statement::Alter { object, if_exists, change } => {
+                self.alter(&object, if_exists, change)
+            }
+            Statement::Drop { objects, if_exists, cascade } => {
+                self.drop_named(&objects, if_exists, cascade)
+            }
+        }
+    }
+
+    /// It takes the same short time however many relations there are.
     pub(super) fn snapshot(&mut self) -> Snapshot {
         let (diagnostics, doubts) = (self.diagnostics.len(), self.history.doubts.len());
-        Snapshot { catalog: self.catalog.mark(), diagnostics, doubts }
+        let settings = self.settings.clone();
+        Snapshot { catalog: self.catalog.mark(), settings, diagnostics, doubts }
     }
 
     /// Undoes everything since the snapshot, its doubts and their warnings too.
     pub(super) fn rollback(&mut self, snapshot: Snapshot) {
         self.catalog.undo(snapshot.catalog);
+        self.settings = snapshot.settings;
         self.history.doubts.truncate(snapshot.doubts);
         let later = self.diagnostics.split_off(snapshot.diagnostics.min(self.diagnostics.len()));
         self.diagnostics.extend(later.into_iter().filter(Diagnostic::is_error));
@@ -79,5 +209,13 @@ impl<'a> Session<'a> {
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
+    }
+
+    fn relation(&self, id: RelationId) -> &Relation {
+        self.catalog.relation(id)
+    }
+
+    fn edit(&mut self, id: RelationId) -> &mut Relation {
+        self.catalog.relations.get_mut(id).expect("only a migration's own relations are changed")
     }
 }

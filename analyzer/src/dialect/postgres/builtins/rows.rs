@@ -87,6 +87,7 @@ pub(super) fn type_def(row: &str, scope: &dyn Scope) -> TypeDef {
             not_null: flags.has("not_null"),
             default: None,
             collation: None,
+            constraints: Vec::new(),
         }),
         "range" => {
             TypeKind::Range { subtype: required("subtype"), multirange: required("multirange") }
@@ -138,6 +139,7 @@ pub(super) fn function(row: &str, scope: &dyn Scope) -> Function {
         volatile: flags.has("volatile"),
         nulls: null_rule(nulls),
         body: None,
+        uses: Default::default(),
         extension: scope.extension(),
     }
 }
@@ -212,8 +214,7 @@ pub(super) fn relation(row: &str, scope: &dyn Scope) -> Relation {
         other => panic!("`{other}` is no kind of relation"),
     };
     let columns = columns.split(',').map(marked_pair).map(|(column, ty, not_null)| Column {
-        not_null: not_null
-            .then(|| NotNull { name: format!("{name}_{column}_not_null"), valid: true }),
+        not_null: not_null.then(|| NotNull::new(format!("{name}_{column}_not_null"))),
         ..Column::new(column.to_owned(), scope.type_id(ty))
     });
     let indexes = flags.list("keys").map(marked_pair).map(|(name, keys, primary)| Index {
@@ -228,6 +229,7 @@ pub(super) fn relation(row: &str, scope: &dyn Scope) -> Relation {
         }),
         deferrable: false,
         valid: true,
+        ..Index::default()
     });
     Relation {
         row_type: Some(scope.type_id(key)),

@@ -38,7 +38,14 @@ pub(super) fn catalog() -> Catalog {
     let pair = add("pair", TypeKind::Composite(fields));
     add("_pair", TypeKind::Array(pair));
     let (base, modifier) = (TypeId::INT4, Vec::new());
-    let domain = Domain { base, modifier, not_null: false, default: None, collation: None };
+    let domain = Domain {
+        base,
+        modifier,
+        not_null: false,
+        default: None,
+        collation: None,
+        constraints: Vec::new(),
+    };
     add("amount", TypeKind::Domain(domain));
     catalog
 }
