@@ -112,6 +112,12 @@ impl Binder<'_> {
             ranges.push(range);
         }
         let columns = [merged, left_columns, right_columns].concat();
+        if alias.is_some() {
+            // The join's row as one value is made of them all.
+            columns.iter().for_each(|(_, column)| {
+                column.each_column(&mut |id, _| self.columns[id.0].read = true)
+            });
+        }
         let mut item = self.aliased(rel, columns, None, alias, join.span)?;
         item.ranges[0].broken = broken;
         if alias.is_none() {

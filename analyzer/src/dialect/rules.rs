@@ -85,7 +85,12 @@ pub(crate) trait Semantics: Debug + Sync {
     /// What else is known of a function's result.
     fn call_traits(&self, function: &Function) -> CallTraits;
 
-    /// Whether a date, time or interval constant is surely finite.
+    /// Whether a constant means the same in a migration as in a query, whatever the time and zone.
+    fn constant_is_timeless(&self, ty: TypeId, text: &str) -> bool;
+
+    fn can_be_infinite(&self, ty: TypeId) -> bool;
+
+    /// Whether a constant of such a type is surely finite.
     fn constant_is_finite(&self, text: &str) -> bool;
 
     /// The elements of an array constant, with `None` for NULL.
@@ -119,10 +124,25 @@ pub(crate) enum Rank {
 pub(crate) struct CallTraits {
     /// The result is finite if all the arguments are, and so always if there are none.
     pub(crate) keeps_finite: bool,
-    /// The result and all arguments but one determine that one, as with integer `+`.
-    pub(crate) invertible: bool,
+    pub(crate) meaning: Meaning,
     pub(crate) elements: Elements,
     pub(crate) rows: RowsRule,
+}
+
+/// The few functions whose results proofs can compute with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    #[default]
+    Unknown,
+    IntegerSum,
+    IntegerDifference,
+    /// How many of the arguments are NULL, or with `false`, how many are not.
+    CountsNulls(bool),
+    IsFinite,
+    /// The number of an array's elements.
+    Cardinality,
+    /// The length or a bound of an array along a dimension, which is NULL for an empty one.
+    Extent,
 }
 
 /// When the array that a function gives can hold a NULL.

@@ -1,40 +1,97 @@
-//! Proves nullability, keys and row counts.
+//! Proves nullability, keys and row counts, bottom-up, leaving the algebra as it is.
+//!
+//! Each relation is described by one symbolic row, and by formulas that are true of every row:
+//!
+//! ```text
+//! orders o LEFT JOIN customers c ON c.id = o.customer_id
+//!
+//!     c.name is NULL  ⇔  not matched        the join pads, and the column is NOT NULL
+//!     o.customer_id is not NULL  ⇒  matched       the foreign key
+//! ```
+//!
+//! A column is never NULL if the formulas rule that out ([`logic`]). There is no row if they
+//! contradict each other, and at most one if any two must be the same ([`keys`]). So the rules need
+//! not know of each other: a CHECK, a filter and a join combine in the solver.
 
+mod keys;
+mod logic;
+mod operators;
+mod prover;
+mod rows;
+mod scalars;
 mod trigger;
+mod values;
 
-use crate::algebra::{Plan, Summary};
+use logic::Lit;
+pub(crate) use prover::Argument;
+use prover::Prover;
+use values::Why;
+
+use crate::algebra::{Output, Plan, Summary};
 use crate::catalog::Catalog;
-
-/// What holds of a plan's result under the present schema.
-pub(crate) fn summarize(_catalog: &Catalog, plan: &Plan) -> Summary {
-    Summary { not_null: vec![false; plan.outputs.len()], ..Summary::default() }
-}
-
-/// What a caller may pass for a parameter.
-#[derive(Clone, Copy)]
-pub(crate) struct Argument {
-    pub(crate) optional: bool,
-    pub(crate) optional_elements: bool,
-}
+use crate::facts::{Cardinality, Reason};
 
 pub(crate) struct Proof {
-    pub(crate) null_reasons: Vec<Option<crate::Reason>>,
-    pub(crate) cardinality: crate::Cardinality,
+    /// For each output, why it can be NULL.
+    pub(crate) null_reasons: Vec<Option<Reason>>,
+    pub(crate) cardinality: Cardinality,
     pub(crate) cardinality_reason: String,
 }
 
-pub(crate) fn prove(_catalog: &Catalog, plan: &Plan, _arguments: &[Argument]) -> Proof {
-    let reason = |output: &crate::algebra::Output| {
-        Some(crate::Reason { message: "nothing is proved".into(), span: output.span })
-    };
-    let cardinality = if plan.outputs.is_empty() {
-        crate::Cardinality::ExactlyZero
-    } else {
-        crate::Cardinality::ZeroOrMore
-    };
-    Proof {
-        null_reasons: plan.outputs.iter().map(reason).collect(),
-        cardinality,
-        cardinality_reason: String::new(),
+pub(crate) fn prove(catalog: &Catalog, plan: &Plan, arguments: &[Argument]) -> Proof {
+    if plan.outputs.is_empty() {
+        let cardinality_reason = "the statement has no result columns".to_owned();
+        return Proof {
+            null_reasons: Vec::new(),
+            cardinality: Cardinality::ExactlyZero,
+            cardinality_reason,
+        };
     }
+    let mut prover = Prover::new(catalog, plan, arguments);
+    let start = prover.mark();
+    let rows = prover.rel(&plan.root);
+    let values: Vec<_> = plan.outputs.iter().map(|output| prover.column(output.column)).collect();
+    let mut known = prover.knowledge(&rows.holds);
+    let null_reason = |(output, id): (&Output, _)| {
+        let value: &values::Value = &prover.values[id];
+        known.allows(&[value.null]).then(|| {
+            let why = value.cause.as_ref().and_then(|cause| cause.find(&mut known, value.null));
+            why.unwrap_or(Why::Text("nothing rules NULL out", output.span)).reason(catalog)
+        })
+    };
+    let null_reasons = plan.outputs.iter().zip(values).map(null_reason).collect();
+    let nonempty = rows.nonempty != Lit::FALSE && prover.follows(&[], rows.nonempty);
+    let single = prover.is_key(&rows, &mut known, &[], start.time).map(|mut reasons| {
+        reasons.dedup();
+        if reasons.is_empty() {
+            "nothing multiplies the one row".to_owned()
+        } else {
+            reasons.join("; ")
+        }
+    });
+    let (cardinality, cardinality_reason) = match (single, nonempty) {
+        (_, false) if known.is_contradictory() => (
+            Cardinality::ExactlyZero,
+            "its conditions and the schema's constraints cannot all hold".to_owned(),
+        ),
+        (Some(why), true) => (Cardinality::ExactlyOne, format!("{why}, and nothing can drop it")),
+        (Some(why), false) => {
+            (Cardinality::AtMostOne, format!("{why}, and the row may be missing"))
+        }
+        (None, true) => (
+            Cardinality::OneOrMore,
+            "there is always a row, and no key is fixed to one value".to_owned(),
+        ),
+        (None, false) => (
+            Cardinality::ZeroOrMore,
+            "there may be no row, and no key is fixed to one value".to_owned(),
+        ),
+    };
+    Proof { null_reasons, cardinality, cardinality_reason }
+}
+
+/// What holds of a plan's result under the present schema.
+pub(crate) fn summarize(catalog: &Catalog, plan: &Plan) -> Summary {
+    let columns: Vec<_> = plan.outputs.iter().map(|output| output.column).collect();
+    Prover::new(catalog, plan, &[]).summarize(&plan.root, &columns)
 }

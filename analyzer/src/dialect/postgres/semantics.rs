@@ -3,7 +3,7 @@
 use super::literals;
 use crate::algebra::{Expr, ExprKind, NullRule};
 use crate::catalog::{Catalog, Function, TypeKind};
-use crate::dialect::rules::{CallTraits, CastEffect, Elements, Rank, RowsRule, Semantics};
+use crate::dialect::rules::{CallTraits, CastEffect, Elements, Meaning, Rank, RowsRule, Semantics};
 use crate::ids::{SchemaId, TypeId};
 
 #[derive(Debug)]
@@ -110,6 +110,12 @@ impl Semantics for PostgresSemantics {
             ("to_number", [_, format]) if constant(format).is_some_and(|text| !text.is_empty()) => {
                 NullRule::Total
             }
+            // Only a silenced error gives NULL.
+            ("jsonb_path_exists" | "jsonb_path_exists_tz", [.., silent])
+                if silent.kind == ExprKind::Omitted || constant(silent) == Some("false") =>
+            {
+                NullRule::Total
+            }
             _ => function.nulls,
         }
     }
@@ -147,10 +153,20 @@ impl Semantics for PostgresSemantics {
                 | "mul_d_interval"
                 | "interval_um"
                 | "to_date"
+                | "min"
+                | "max"
         ) || arithmetic;
-        let invertible = name.starts_with("int")
-            && takes(TypeId::is_integer)
-            && (name.ends_with("pl") || name.ends_with("mi"));
+        let integers = name.starts_with("int") && takes(TypeId::is_integer);
+        let meaning = match name {
+            _ if integers && name.ends_with("pl") => Meaning::IntegerSum,
+            _ if integers && name.ends_with("mi") => Meaning::IntegerDifference,
+            "num_nulls" => Meaning::CountsNulls(true),
+            "num_nonnulls" => Meaning::CountsNulls(false),
+            "isfinite" => Meaning::IsFinite,
+            "cardinality" => Meaning::Cardinality,
+            "array_length" | "array_lower" | "array_upper" => Meaning::Extent,
+            _ => Meaning::Unknown,
+        };
         let elements = match name {
             "array_append" | "array_prepend" | "array_cat" | "array_agg" | "array_reverse" => {
                 Elements::FromArguments
@@ -174,11 +190,36 @@ impl Semantics for PostgresSemantics {
             "row_number" => RowsRule::Numbering,
             _ => RowsRule::Unknown,
         };
-        CallTraits { keeps_finite, invertible, elements, rows }
+        CallTraits { keeps_finite, meaning, elements, rows }
+    }
+
+    fn constant_is_timeless(&self, ty: TypeId, text: &str) -> bool {
+        match ty {
+            TypeId::TIMESTAMPTZ | TypeId::TIMETZ => !self.constant_is_finite(text),
+            TypeId::DATE | TypeId::TIME | TypeId::TIMESTAMP => {
+                !self.constant_is_finite(text)
+                    || !text.bytes().any(|byte| byte.is_ascii_alphabetic())
+            }
+            _ => true,
+        }
+    }
+
+    fn can_be_infinite(&self, ty: TypeId) -> bool {
+        matches!(
+            ty,
+            TypeId::DATE
+                | TypeId::TIMESTAMP
+                | TypeId::TIMESTAMPTZ
+                | TypeId::INTERVAL
+                | TypeId::FLOAT4
+                | TypeId::FLOAT8
+                | TypeId::NUMERIC
+        )
     }
 
     fn constant_is_finite(&self, text: &str) -> bool {
-        !text.to_lowercase().contains("inf")
+        let text = text.to_lowercase();
+        !text.contains("inf") && !text.contains("nan")
     }
 
     fn array_elements(&self, text: &str) -> Option<Vec<Option<String>>> {

@@ -96,7 +96,10 @@ pub(super) fn function(catalog: &Catalog, call: &CallShape) -> Result<Callee> {
         Ok(position) if !found[position].ambiguous => found.swap_remove(position),
         Err(Failure::NoMatch) => return Err(unknown_function(catalog, call)),
         _ => {
-            return Err(ambiguous(format!("function {}", written(catalog, call)), call.name.span()));
+            return Err(ambiguous(
+                format!("function {}", written(catalog, call)),
+                call.name.span(),
+            ));
         }
     };
     let returns = catalog.function(chosen.id).returns;
