@@ -50,6 +50,7 @@ async fn fetch(
     sink: &mut dyn Sink,
 ) -> Result<u64> {
     let mut arguments = PgArguments::default();
+    arguments.reserve(request.arguments.len(), 64);
     for argument in request.arguments.iter() {
         arguments.add(argument).map_err(sqlx::Error::Encode)?;
     }

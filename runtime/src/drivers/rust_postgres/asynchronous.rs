@@ -7,8 +7,7 @@ use futures_core::Stream;
 use tokio_postgres::types::Type;
 use tokio_postgres::{Client, RowStream, Transaction};
 
-use super::statements::{Probe, first_cause, goes_unnamed};
-use super::values::declared_type;
+use super::attempt::{Attempt, Step};
 use crate::error::Result;
 use crate::execute::{BoxFuture, SharedDriver, Sink};
 use crate::query::Request;
@@ -31,32 +30,27 @@ pub(super) async fn fetch(client: &Client, request: &Request, sink: &mut dyn Sin
     Ok(rows.rows_affected().unwrap_or(0))
 }
 
+/// The rarer steps are boxed, to keep the future small.
 async fn start(client: &Client, request: &Request) -> Result<RowStream, tokio_postgres::Error> {
-    let arguments = || request.arguments.iter();
-    if goes_unnamed(request) {
-        let typed: Vec<_> = arguments().map(|value| (value, declared_type(value))).collect();
-        return Box::pin(client.query_typed_raw(request.sql, typed)).await;
-    }
-    let probe = Probe::default();
-    if request.prepare {
-        drop(client.execute_typed("", &[(&probe, Type::BOOL)]).await);
-    }
-    let cache = probe.statements();
-    let mut stale = None;
-    if let Some(cache) = cache
-        && let Some(statement) = cache.get(request)
-    {
-        match client.query_raw(&statement, arguments()).await {
-            Err(error) if cache.recover(&error) => stale = Some(error),
-            started => return started,
+    let mut attempt = Attempt::new(client, request);
+    loop {
+        match attempt.next() {
+            Step::Unnamed => {
+                let arguments = attempt.typed_arguments();
+                return Box::pin(client.query_typed_raw(request.sql, arguments)).await;
+            }
+            Step::Probe => drop(client.execute_typed("", &[(&attempt.probe(), Type::BOOL)]).await),
+            Step::Prepare => {
+                let types = attempt.types();
+                attempt.prepared(Box::pin(client.prepare_typed(request.sql, &types)).await)?;
+            }
+            Step::Run(statement) => {
+                let started = client.query_raw(&statement, attempt.arguments()).await;
+                match started {
+                    Ok(rows) => return Ok(rows),
+                    Err(error) => attempt.failed(error)?,
+                }
+            }
         }
     }
-    let types: Vec<_> = arguments().map(declared_type).collect();
-    // Boxed, to keep the future of the usual path small.
-    let prepared = Box::pin(client.prepare_typed(request.sql, &types)).await;
-    let statement = prepared.map_err(|error| first_cause(stale, error))?;
-    if let Some(cache) = cache {
-        cache.insert(request, statement.clone());
-    }
-    client.query_raw(&statement, arguments()).await
 }

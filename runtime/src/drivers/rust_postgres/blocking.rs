@@ -4,8 +4,7 @@ use postgres::fallible_iterator::FallibleIterator;
 use postgres::types::{ToSql, Type};
 use postgres::{Client, GenericClient, Row, RowIter, Statement, Transaction};
 
-use super::statements::{Probe, Statements, first_cause, goes_unnamed};
-use super::values::declared_type;
+use super::attempt::{Attempt, Step};
 use crate::error::Result;
 use crate::execute::{BlockingDriver, LocalFuture, Sink};
 use crate::query::Request;
@@ -30,36 +29,27 @@ impl<C: GenericClient> BlockingDriver for C {
     }
 }
 
-fn fetch_all<C: GenericClient>(
-    client: &mut C,
+fn fetch_all(
+    client: &mut impl GenericClient,
     request: &Request,
 ) -> Result<(Vec<Row>, u64), postgres::Error> {
-    let arguments: Vec<_> = request.arguments.iter().collect();
-    let values = arguments.iter().map(|value| value as &(dyn ToSql + Sync));
-    if goes_unnamed(request) {
-        let typed: Vec<_> = values.zip(request.arguments.iter().map(declared_type)).collect();
-        return match request.has_columns {
-            true => Ok((client.query_typed(request.sql, &typed)?, 0)),
-            false => Ok((Vec::new(), client.execute_typed(request.sql, &typed)?)),
+    let mut attempt = Attempt::new(client, request);
+    loop {
+        let statement = statement(client, request, &mut attempt)?;
+        let arguments: Vec<_> = attempt.arguments().collect();
+        let values: Vec<_> = arguments.iter().map(|value| value as &(dyn ToSql + Sync)).collect();
+        let typed = || values.iter().copied().zip(attempt.types()).collect::<Vec<_>>();
+        let ended = match (&statement, request.has_columns) {
+            (Some(statement), true) => client.query(statement, &values).map(|rows| (rows, 0)),
+            (Some(statement), false) => client.execute(statement, &values).map(|n| (vec![], n)),
+            (None, true) => client.query_typed(request.sql, &typed()).map(|rows| (rows, 0)),
+            (None, false) => client.execute_typed(request.sql, &typed()).map(|n| (vec![], n)),
         };
-    }
-    let values: Vec<_> = values.collect();
-    let run = |client: &mut C, statement: &Statement| match request.has_columns {
-        true => Ok((client.query(statement, &values)?, 0)),
-        false => Ok((Vec::new(), client.execute(statement, &values)?)),
-    };
-    let cache = statements(client, request);
-    let mut stale = None;
-    if let Some(cache) = cache
-        && let Some(statement) = cache.get(request)
-    {
-        match run(client, &statement) {
-            Err(error) if cache.recover(&error) => stale = Some(error),
-            ended => return ended,
+        match ended {
+            Ok(ended) => return Ok(ended),
+            Err(error) => attempt.failed(error)?,
         }
     }
-    let statement = prepare(client, request, cache).map_err(|error| first_cause(stale, error))?;
-    run(client, &statement)
 }
 
 async fn stream(
@@ -67,23 +57,17 @@ async fn stream(
     request: &Request,
     sink: &mut dyn Sink,
 ) -> Result<u64> {
-    if goes_unnamed(request) {
-        let typed: Vec<_> =
-            request.arguments.iter().map(|value| (value, declared_type(value))).collect();
-        return relay(client.query_typed_raw(request.sql, typed)?, sink).await;
-    }
-    let cache = statements(client, request);
-    let mut stale = None;
-    if let Some(cache) = cache
-        && let Some(statement) = cache.get(request)
-    {
-        match client.query_raw(&statement, request.arguments.iter()) {
-            Err(error) if cache.recover(&error) => stale = Some(error),
-            started => return relay(started?, sink).await,
+    let mut attempt = Attempt::new(client, request);
+    loop {
+        let started = match statement(client, request, &mut attempt)? {
+            Some(statement) => client.query_raw(&statement, attempt.arguments()),
+            None => client.query_typed_raw(request.sql, attempt.typed_arguments()),
+        };
+        match started {
+            Ok(rows) => return relay(rows, sink).await,
+            Err(error) => attempt.failed(error)?,
         }
     }
-    let statement = prepare(client, request, cache).map_err(|error| first_cause(stale, error))?;
-    relay(client.query_raw(&statement, request.arguments.iter())?, sink).await
 }
 
 async fn relay(mut rows: RowIter<'_>, sink: &mut dyn Sink) -> Result<u64> {
@@ -94,23 +78,20 @@ async fn relay(mut rows: RowIter<'_>, sink: &mut dyn Sink) -> Result<u64> {
     Ok(rows.rows_affected().unwrap_or(0))
 }
 
-fn statements(client: &mut impl GenericClient, request: &Request) -> Option<Statements> {
-    let probe = Probe::default();
-    if request.prepare {
-        drop(client.execute_typed("", &[(&probe, Type::BOOL)]));
-    }
-    probe.statements()
-}
-
-fn prepare(
+/// Takes steps until there is a statement to run. `None` stands for the unnamed one.
+fn statement(
     client: &mut impl GenericClient,
     request: &Request,
-    cache: Option<Statements>,
-) -> Result<Statement, postgres::Error> {
-    let types: Vec<_> = request.arguments.iter().map(declared_type).collect();
-    let statement = client.prepare_typed(request.sql, &types)?;
-    if let Some(cache) = cache {
-        cache.insert(request, statement.clone());
+    attempt: &mut Attempt<'_>,
+) -> Result<Option<Statement>, postgres::Error> {
+    loop {
+        match attempt.next() {
+            Step::Unnamed => return Ok(None),
+            Step::Probe => drop(client.execute_typed("", &[(&attempt.probe(), Type::BOOL)])),
+            Step::Prepare => {
+                attempt.prepared(client.prepare_typed(request.sql, &attempt.types()))?
+            }
+            Step::Run(statement) => return Ok(Some(statement)),
+        }
     }
-    Ok(statement)
 }

@@ -2,9 +2,11 @@
 
 #[cfg(feature = "tokio-postgres")]
 mod asynchronous;
+mod attempt;
 #[cfg(feature = "postgres")]
 mod blocking;
 #[cfg(feature = "deadpool")]
 mod deadpool;
+mod identity;
 mod statements;
 mod values;

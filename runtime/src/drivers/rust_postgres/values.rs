@@ -1,29 +1,14 @@
-//! Passes bytes through the driver's conversion traits, and translates its types and errors.
+//! Takes bytes out of the driver's rows, and translates its types and errors.
 
 use std::error::Error as _;
 
-use bytes::BytesMut;
 use tokio_postgres::Row;
-use tokio_postgres::types::{FromSql, IsNull, Kind, ToSql, Type, to_sql_checked};
+use tokio_postgres::types::{FromSql, Kind, Type};
 
 use crate::codec::argument::Encoded;
 use crate::codec::server_type::{Parts, ServerType};
 use crate::error::{BoxError, Error, ErrorKind, Refusal, Result};
 use crate::query::RawRow;
-
-impl ToSql for Encoded<'_> {
-    fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
-        let Some(bytes) = self.bytes else { return Ok(IsNull::Yes) };
-        out.extend_from_slice(bytes);
-        Ok(IsNull::No)
-    }
-
-    fn accepts(_: &Type) -> bool {
-        true
-    }
-
-    to_sql_checked!();
-}
 
 pub(super) fn declared_type(argument: Encoded<'_>) -> Type {
     Type::from_oid(argument.oid)
