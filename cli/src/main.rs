@@ -8,7 +8,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{check, describe, generate, init};
 use crate::open::ProjectOptions;
@@ -38,8 +38,19 @@ enum Command {
     Generate(generate::Options),
 }
 
+/// The project's flags may stand before and after the command's name. They are not clap's global
+/// arguments, of which a later `--schema` would silently replace an earlier one.
+fn arguments() -> Result<Arguments, clap::Error> {
+    let matches = Arguments::command().mut_subcommands(ProjectOptions::augment_args).get_matches();
+    let Arguments { command, mut project } = Arguments::from_arg_matches(&matches)?;
+    if let Some((_, later)) = matches.subcommand() {
+        project = project.and(ProjectOptions::from_arg_matches(later)?);
+    }
+    Ok(Arguments { command, project })
+}
+
 fn main() -> ExitCode {
-    let Arguments { command, project } = Arguments::parse();
+    let Arguments { command, project } = arguments().unwrap_or_else(|error| error.exit());
     let mut terminal = Terminal::new();
     let outcome = match &command {
         Command::Init => init::run(&project, &mut terminal),

@@ -11,17 +11,26 @@ use crate::outcome::Outcome;
 #[command(next_help_heading = "Project")]
 pub(crate) struct ProjectOptions {
     /// The project's folder [default: the nearest one with a rowproof.toml, from here upward]
-    #[arg(long, global = true, value_name = "DIR")]
+    #[arg(long, value_name = "DIR")]
     pub(crate) project: Option<PathBuf>,
     /// The SQL dialect, in place of rowproof.toml's: postgres
-    #[arg(long, global = true)]
+    #[arg(long)]
     pub(crate) dialect: Option<String>,
     /// A folder of migrations or a schema file, in place of rowproof.toml's. Repeat it for several
-    #[arg(long, global = true, value_name = "PATH")]
+    #[arg(long, value_name = "PATH")]
     pub(crate) schema: Vec<PathBuf>,
 }
 
 impl ProjectOptions {
+    /// Joins the flags before the command's name with those after it.
+    pub(crate) fn and(self, later: ProjectOptions) -> Self {
+        ProjectOptions {
+            project: later.project.or(self.project),
+            dialect: later.dialect.or(self.dialect),
+            schema: [self.schema, later.schema].concat(),
+        }
+    }
+
     pub(crate) fn open(&self) -> Outcome<Project> {
         let root = self.project.clone().unwrap_or_else(nearest_root);
         Project::new(self.configure(&root)?)

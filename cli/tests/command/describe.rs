@@ -77,11 +77,13 @@ fn human_output() {
 #[test]
 fn explain_gives_reasons_and_the_algebra() {
     let sandbox = Sandbox::with(&[("queries/b.sql", QUERIES)]);
-    insta::assert_snapshot!(sandbox.run(&["describe", "--explain"]).transcript());
+    let human = sandbox.run(&["describe", "--explain"]).exits(0).stdout;
+    assert!(human.contains("(at 3:14)"), "the place of the LEFT JOIN: {human}");
     let line = &sandbox.run(&["describe", "--explain", "--format", "json"]).json_lines()[0];
     for text in [&line["algebra"], &line["cardinality_reason"], &line["columns"][1]["null_reason"]]
     {
-        assert!(text.as_str().is_some_and(|text| !text.is_empty()), "{line}");
+        let text = text.as_str().unwrap();
+        assert!(!text.is_empty() && text.lines().all(|part| human.contains(part)), "{text}");
     }
 }
 

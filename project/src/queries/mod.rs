@@ -88,7 +88,7 @@ impl Query {
         let outline = split(dialect, body.text());
         let statement = outline.statements.first().map_or(0..0, |span| span.range());
         let mut sql = body.part(statement.clone());
-        if !sections::is_closed(dialect, body.text()) && outline.statements.len() < 2 {
+        if !sections::is_closed(dialect, body.text()) {
             // The analyzer names what is left open, if it is shown the whole of it.
             sql = body.part(statement.start..body.text().trim_end().len());
         } else if statement.is_empty() {
