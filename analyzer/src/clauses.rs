@@ -1,7 +1,7 @@
 //! Choices that SQL spells with keywords, and that pass unchanged from the syntax to the algebra.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum JoinKind {
+pub enum JoinKind {
     Inner,
     Left,
     Right,
@@ -9,14 +9,14 @@ pub(crate) enum JoinKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SetOperator {
+pub enum SetOperator {
     Union,
     Intersect,
     Except,
 }
 
 impl SetOperator {
-    pub(crate) fn keyword(self) -> &'static str {
+    pub fn keyword(self) -> &'static str {
         match self {
             SetOperator::Union => "UNION",
             SetOperator::Intersect => "INTERSECT",
@@ -26,13 +26,13 @@ impl SetOperator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct LockMode {
-    pub(crate) strength: LockStrength,
-    pub(crate) wait: LockWait,
+pub struct LockMode {
+    pub strength: LockStrength,
+    pub wait: LockWait,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LockStrength {
+pub enum LockStrength {
     KeyShare,
     Share,
     NoKeyUpdate,
@@ -40,7 +40,7 @@ pub(crate) enum LockStrength {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LockWait {
+pub enum LockWait {
     Wait,
     NoWait,
     SkipLocked,
@@ -48,11 +48,11 @@ pub(crate) enum LockWait {
 
 /// A window frame whose offsets are expressions of type `E`.
 #[derive(Clone, Debug)]
-pub(crate) struct Frame<E> {
-    pub(crate) unit: FrameUnit,
-    pub(crate) start: Bound<E>,
-    pub(crate) end: Bound<E>,
-    pub(crate) exclusion: Exclusion,
+pub struct Frame<E> {
+    pub unit: FrameUnit,
+    pub start: Bound<E>,
+    pub end: Bound<E>,
+    pub exclusion: Exclusion,
 }
 
 impl<E> Default for Frame<E> {
@@ -67,14 +67,14 @@ impl<E> Default for Frame<E> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FrameUnit {
+pub enum FrameUnit {
     Rows,
     Range,
     Groups,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Bound<E> {
+pub enum Bound<E> {
     UnboundedPreceding,
     Preceding(E),
     CurrentRow,
@@ -83,7 +83,7 @@ pub(crate) enum Bound<E> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exclusion {
+pub enum Exclusion {
     Nothing,
     CurrentRow,
     Group,
@@ -92,7 +92,7 @@ pub(crate) enum Exclusion {
 
 /// Which rows a `WHEN` clause of MERGE is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum MergeMatch {
+pub enum MergeMatch {
     Matched,
     /// A source row with no target row.
     NotMatched,

@@ -1,15 +1,11 @@
 //! Turns SQL text into facts and diagnostics. It does no I/O and knows no Rust types.
 
-mod algebra;
 mod algebraize;
 mod analysis;
-mod catalog;
-mod clauses;
 mod diagnostic;
 mod dialect;
 mod explain;
 mod facts;
-mod ids;
 mod infer;
 mod replay;
 mod schema;
@@ -19,6 +15,16 @@ mod stack;
 mod syntax;
 #[cfg(test)]
 mod test_server;
+
+// What the engine builds on. None of it is stable.
+#[doc(hidden)]
+pub mod algebra;
+#[doc(hidden)]
+pub mod catalog;
+#[doc(hidden)]
+pub mod clauses;
+#[doc(hidden)]
+pub mod ids;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};
 pub use facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Reason, Shape, Type};

@@ -7,15 +7,15 @@ use crate::ids::{CollationId, FunctionId, OperatorId, RelationId, Slot, TypeId};
 use crate::span::Span;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Expr {
-    pub(crate) kind: ExprKind,
-    pub(crate) args: Vec<Expr>,
-    pub(crate) ty: TypeId,
-    pub(crate) span: Span,
+pub struct Expr {
+    pub kind: ExprKind,
+    pub args: Vec<Expr>,
+    pub ty: TypeId,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum ExprKind {
+pub enum ExprKind {
     Column(ColumnId),
     /// A parameter, counted from zero.
     Param(usize),
@@ -81,10 +81,10 @@ pub(crate) enum ExprKind {
 }
 
 /// A type's length, precision or scale. Empty if it has none.
-pub(crate) type Modifier = Vec<i32>;
+pub type Modifier = Vec<i32>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum CastMethod {
+pub enum CastMethod {
     /// The value stays as it is, apart from any modifier or domain constraint.
     Relabel,
     Function(FunctionId),
@@ -95,16 +95,16 @@ pub(crate) enum CastMethod {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Special {
-    pub(crate) name: &'static str,
+pub struct Special {
+    pub name: &'static str,
     /// Clauses that change its meaning, as SQL text.
-    pub(crate) options: String,
-    pub(crate) nulls: NullRule,
+    pub options: String,
+    pub nulls: NullRule,
 }
 
 /// When a function gives NULL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NullRule {
+pub enum NullRule {
     /// Nothing is known. Being strict is not enough: `array_length('{}', 1)` is NULL.
     Unknown,
     /// Only when an argument is NULL.
@@ -135,14 +135,14 @@ pub(crate) enum NullRule {
 }
 
 #[derive(Debug)]
-pub(crate) struct Subquery {
-    pub(crate) kind: SubqueryKind,
-    pub(crate) rel: Rel,
-    pub(crate) columns: Vec<ColumnId>,
+pub struct Subquery {
+    pub kind: SubqueryKind,
+    pub rel: Rel,
+    pub columns: Vec<ColumnId>,
     /// The columns of enclosing queries that it reads, and where.
-    pub(crate) outer: Vec<(ColumnId, Span)>,
+    pub outer: Vec<(ColumnId, Span)>,
     /// Its tokens, which tell whether two subqueries of one clause are the same.
-    pub(crate) fingerprint: String,
+    pub fingerprint: String,
 }
 
 impl PartialEq for Subquery {
@@ -155,7 +155,7 @@ impl PartialEq for Subquery {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SubqueryKind {
+pub enum SubqueryKind {
     Scalar,
     /// The one row as a row value, or a row of NULLs.
     Row,
@@ -166,24 +166,24 @@ pub(crate) enum SubqueryKind {
 }
 
 impl Expr {
-    pub(crate) fn new(kind: ExprKind, args: Vec<Expr>, ty: TypeId, span: Span) -> Self {
+    pub fn new(kind: ExprKind, args: Vec<Expr>, ty: TypeId, span: Span) -> Self {
         Expr { kind, args, ty, span }
     }
 
-    pub(crate) fn leaf(kind: ExprKind, ty: TypeId, span: Span) -> Self {
+    pub fn leaf(kind: ExprKind, ty: TypeId, span: Span) -> Self {
         Expr::new(kind, Vec::new(), ty, span)
     }
 
-    pub(crate) fn test(kind: ExprKind, args: Vec<Expr>, span: Span) -> Self {
+    pub fn test(kind: ExprKind, args: Vec<Expr>, span: Span) -> Self {
         Expr::new(kind, args, TypeId::BOOL, span)
     }
 
-    pub(crate) fn negated(self) -> Self {
+    pub fn negated(self) -> Self {
         let span = self.span;
         Expr::test(ExprKind::Not, vec![self], span)
     }
 
-    pub(crate) fn column(&self) -> Option<ColumnId> {
+    pub fn column(&self) -> Option<ColumnId> {
         match self.kind {
             ExprKind::Column(id) => Some(id),
             _ => None,
@@ -191,11 +191,11 @@ impl Expr {
     }
 
     /// Whether the two are the same apart from their spans.
-    pub(crate) fn same(&self, other: &Expr) -> bool {
+    pub fn same(&self, other: &Expr) -> bool {
         self.ty == other.ty && self.kind == other.kind && same_exprs(&self.args, &other.args)
     }
 
-    pub(crate) fn without_casts(&self) -> &Expr {
+    pub fn without_casts(&self) -> &Expr {
         let mut expr = self;
         while let ExprKind::Cast(..) = expr.kind {
             expr = &expr.args[0];
@@ -204,14 +204,14 @@ impl Expr {
     }
 
     /// Visits this expression and all below it, but not the inside of subqueries.
-    pub(crate) fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         visit(self);
         for arg in &self.args {
             arg.walk(visit);
         }
     }
 
-    pub(crate) fn find(&self, test: &dyn Fn(&Expr) -> bool) -> Option<&Expr> {
+    pub fn find(&self, test: &dyn Fn(&Expr) -> bool) -> Option<&Expr> {
         if test(self) {
             return Some(self);
         }
@@ -219,7 +219,7 @@ impl Expr {
     }
 
     /// Visits each column that it reads, also from within subqueries.
-    pub(crate) fn each_column(&self, visit: &mut dyn FnMut(ColumnId, Span)) {
+    pub fn each_column(&self, visit: &mut dyn FnMut(ColumnId, Span)) {
         self.walk(&mut |expr| match &expr.kind {
             ExprKind::Column(id) => visit(*id, expr.span),
             ExprKind::Subquery(subquery) => {
@@ -230,6 +230,6 @@ impl Expr {
     }
 }
 
-pub(crate) fn same_exprs(left: &[Expr], right: &[Expr]) -> bool {
+pub fn same_exprs(left: &[Expr], right: &[Expr]) -> bool {
     left.len() == right.len() && left.iter().zip(right).all(|(a, b)| a.same(b))
 }

@@ -14,33 +14,33 @@ mod write;
 
 use std::collections::BTreeSet;
 
-pub(crate) use expr::*;
-pub(crate) use rel::*;
-pub(crate) use write::*;
+pub use expr::*;
+pub use rel::*;
+pub use write::*;
 
 use crate::ids::{CollationId, FunctionId, OperatorId, RelationId, Slot, TypeId};
 use crate::span::Span;
 
 /// A column, unique within one [`Plan`]. In an expression stored with a table, it is the slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ColumnId(pub(crate) usize);
+pub struct ColumnId(pub(crate) usize);
 
 /// A whole statement, or the definition of a view.
 #[derive(Clone, Debug)]
-pub(crate) struct Plan {
-    pub(crate) root: Rel,
+pub struct Plan {
+    pub root: Rel,
     /// The result columns. Empty for a write without RETURNING.
-    pub(crate) outputs: Vec<Output>,
+    pub outputs: Vec<Output>,
     /// What is known of each column, by id.
-    pub(crate) columns: Vec<ColumnInfo>,
+    pub columns: Vec<ColumnInfo>,
     /// Every common table expression, wherever it was written.
-    pub(crate) ctes: Vec<Cte>,
-    pub(crate) uses: Uses,
+    pub ctes: Vec<Cte>,
+    pub uses: Uses,
 }
 
 impl Plan {
     /// For a view that can be written to as it is: its select list, and the one relation under it.
-    pub(crate) fn writable_source(&self) -> Option<(&[(ColumnId, Expr)], &Scan)> {
+    pub fn writable_source(&self) -> Option<(&[(ColumnId, Expr)], &Scan)> {
         let (mut rel, mut list) = (&self.root, None);
         loop {
             rel = match &*rel.op {
@@ -59,58 +59,58 @@ impl Plan {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Output {
-    pub(crate) name: String,
-    pub(crate) column: ColumnId,
-    pub(crate) ty: TypeId,
-    pub(crate) span: Span,
+pub struct Output {
+    pub name: String,
+    pub column: ColumnId,
+    pub ty: TypeId,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct ColumnInfo {
-    pub(crate) name: String,
-    pub(crate) ty: TypeId,
+pub struct ColumnInfo {
+    pub name: String,
+    pub ty: TypeId,
     /// The table or view column whose values it shows unchanged.
-    pub(crate) origin: Option<(RelationId, Slot)>,
+    pub origin: Option<(RelationId, Slot)>,
     /// Whether the statement's text refers to it.
-    pub(crate) read: bool,
+    pub read: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Cte {
-    pub(crate) name: String,
-    pub(crate) body: Rel,
-    pub(crate) columns: Vec<ColumnId>,
+pub struct Cte {
+    pub name: String,
+    pub body: Rel,
+    pub columns: Vec<ColumnId>,
     /// The columns of enclosing queries that it reads.
-    pub(crate) outer: Vec<(ColumnId, Span)>,
+    pub outer: Vec<(ColumnId, Span)>,
 }
 
 /// The catalog objects that a plan or stored expression names, for DROP … CASCADE.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Uses {
-    pub(crate) relations: BTreeSet<RelationId>,
-    pub(crate) columns: BTreeSet<(RelationId, Slot)>,
-    pub(crate) types: BTreeSet<TypeId>,
-    pub(crate) functions: BTreeSet<FunctionId>,
-    pub(crate) operators: BTreeSet<OperatorId>,
-    pub(crate) collations: BTreeSet<CollationId>,
+pub struct Uses {
+    pub relations: BTreeSet<RelationId>,
+    pub columns: BTreeSet<(RelationId, Slot)>,
+    pub types: BTreeSet<TypeId>,
+    pub functions: BTreeSet<FunctionId>,
+    pub operators: BTreeSet<OperatorId>,
+    pub collations: BTreeSet<CollationId>,
     /// Tables whose primary key lets ungrouped columns through a GROUP BY.
-    pub(crate) primary_keys: BTreeSet<RelationId>,
+    pub primary_keys: BTreeSet<RelationId>,
 }
 
 /// What holds of a query's result, in a form that outlives the schema it was proved on.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Summary {
+pub struct Summary {
     /// For each column, whether it is never NULL.
-    pub(crate) not_null: Vec<bool>,
+    pub not_null: Vec<bool>,
     /// Sets of column positions on which no two rows agree. The empty set means at most one row.
-    pub(crate) keys: Vec<Vec<usize>>,
-    pub(crate) nonempty: bool,
+    pub keys: Vec<Vec<usize>>,
+    pub nonempty: bool,
 }
 
 impl Summary {
     /// Keeps only what also holds by `other`.
-    pub(crate) fn weaken(&mut self, other: &Summary) {
+    pub fn weaken(&mut self, other: &Summary) {
         for (position, not_null) in self.not_null.iter_mut().enumerate() {
             *not_null &= other.not_null.get(position) == Some(&true);
         }

@@ -5,18 +5,18 @@ use crate::clauses::MergeMatch;
 use crate::ids::Slot;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Write {
+pub struct Write {
     /// The relation, and the ids under which the statement reads a row that is already in it.
-    pub(crate) target: Scan,
-    pub(crate) action: Action,
+    pub target: Scan,
+    pub action: Action,
     /// The row that RETURNING sees under the table's own name: the new one, unless it is deleted.
-    pub(crate) returned: RowColumns,
-    pub(crate) old: RowColumns,
-    pub(crate) new: RowColumns,
+    pub returned: RowColumns,
+    pub old: RowColumns,
+    pub new: RowColumns,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Action {
+pub enum Action {
     Insert {
         source: Rel,
         assignments: Vec<Assignment>,
@@ -40,43 +40,43 @@ pub(crate) enum Action {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Assignment {
-    pub(crate) slot: Slot,
-    pub(crate) value: Expr,
+pub struct Assignment {
+    pub slot: Slot,
+    pub value: Expr,
 }
 
 /// A SET clause.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Assignments {
+pub struct Assignments {
     /// The row subqueries of `SET (a, b) = (SELECT …)`, each evaluated once.
-    pub(crate) rows: Vec<(ColumnId, Expr)>,
-    pub(crate) columns: Vec<Assignment>,
+    pub rows: Vec<(ColumnId, Expr)>,
+    pub columns: Vec<Assignment>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct OnConflict {
+pub struct OnConflict {
     /// The names of the unique indexes whose conflicts it handles. Empty for all.
-    pub(crate) arbiters: Vec<String>,
+    pub arbiters: Vec<String>,
     /// `None` for DO NOTHING.
-    pub(crate) update: Option<ConflictUpdate>,
+    pub update: Option<ConflictUpdate>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct ConflictUpdate {
-    pub(crate) excluded: RowColumns,
-    pub(crate) assignments: Assignments,
-    pub(crate) condition: Option<Expr>,
+pub struct ConflictUpdate {
+    pub excluded: RowColumns,
+    pub assignments: Assignments,
+    pub condition: Option<Expr>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct MergeArm {
-    pub(crate) when: MergeMatch,
-    pub(crate) condition: Option<Expr>,
-    pub(crate) action: MergeAction,
+pub struct MergeArm {
+    pub when: MergeMatch,
+    pub condition: Option<Expr>,
+    pub action: MergeAction,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum MergeAction {
+pub enum MergeAction {
     Insert(Vec<Assignment>),
     Update(Assignments),
     Delete,

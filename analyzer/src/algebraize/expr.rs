@@ -290,13 +290,9 @@ impl Binder<'_> {
             let message = format!("type {} has no collations", self.catalog.type_name(value.ty));
             return Err(Diagnostic::error(Code::TypeMismatch, span, message));
         }
-        let ty = value.ty;
-        Ok(Expr::new(
-            ExprKind::Collate(self.catalog.resolve_collation(name)?),
-            vec![value],
-            ty,
-            span,
-        ))
+        let (ty, collation) = (value.ty, self.catalog.resolve_collation(name)?);
+        self.uses.collations.insert(collation);
+        Ok(Expr::new(ExprKind::Collate(collation), vec![value], ty, span))
     }
 }
 

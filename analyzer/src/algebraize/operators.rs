@@ -59,6 +59,7 @@ impl Binder<'_> {
         let types: Vec<TypeId> = operands.iter().map(|operand| operand.ty).collect();
         let overload = self.typing.operator(self.catalog, name, &types)?;
         self.uses.functions.insert(self.catalog.operator(overload.id).function);
+        self.uses.operators.insert(overload.id);
         let operands = operands.into_iter().zip(overload.targets);
         let operands = self.each(operands, |binder, (operand, ty)| binder.implicit(operand, ty))?;
         if let [left, right] = &operands[..] {
@@ -294,6 +295,7 @@ impl Binder<'_> {
             ));
         }
         self.uses.functions.insert(self.catalog.operator(overload.id).function);
+        self.uses.operators.insert(overload.id);
         let array_type = self.catalog.type_def(overload.targets[1]).array.ok_or_else(|| {
             let message = format!(
                 "there is no array type for {}",

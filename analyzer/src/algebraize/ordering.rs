@@ -120,6 +120,7 @@ impl Binder<'_> {
         if let Some(name) = &item.using {
             let operator = self.typing.operator(self.catalog, name, &[expr.ty, expr.ty])?.id;
             descending = self.catalog.operator(operator).comparison == Some(Comparison::Greater);
+            self.uses.operators.insert(operator);
             using = Some(operator);
         } else {
             self.require(expr.ty, Need::Ordering, item.expr.span)?;

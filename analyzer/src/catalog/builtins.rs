@@ -8,7 +8,7 @@ use crate::settings::Dialect;
 
 /// Ids lie below [`FIRST_USER_ID`](crate::ids::FIRST_USER_ID), and each getter takes only ids that
 /// came from the same tables.
-pub(crate) trait Builtins: Debug + Sync {
+pub trait Builtins: Debug + Sync {
     fn dialect(&self) -> Dialect;
 
     fn type_def(&self, id: TypeId) -> &TypeDef;

@@ -13,11 +13,11 @@ mod undo;
 
 use std::collections::BTreeMap;
 
-pub(crate) use builtins::Builtins;
-pub(crate) use relations::*;
-pub(crate) use routines::*;
-pub(crate) use store::Store;
-pub(crate) use types::*;
+pub use builtins::Builtins;
+pub use relations::*;
+pub use routines::*;
+pub use store::Store;
+pub use types::*;
 pub(crate) use undo::Mark;
 
 use crate::ids::{
@@ -25,25 +25,25 @@ use crate::ids::{
 };
 
 #[derive(Clone, Debug)]
-pub(crate) struct Catalog {
-    pub(crate) builtins: &'static dyn Builtins,
-    pub(crate) schemas: BTreeMap<SchemaId, String>,
-    pub(crate) types: Store<TypeId, TypeDef>,
-    pub(crate) relations: Store<RelationId, Relation>,
-    pub(crate) functions: Store<FunctionId, Function>,
-    pub(crate) operators: Store<OperatorId, Operator>,
-    pub(crate) collations: Store<CollationId, Collation>,
-    pub(crate) casts: BTreeMap<(TypeId, TypeId), Cast>,
+pub struct Catalog {
+    pub builtins: &'static dyn Builtins,
+    pub schemas: BTreeMap<SchemaId, String>,
+    pub types: Store<TypeId, TypeDef>,
+    pub relations: Store<RelationId, Relation>,
+    pub functions: Store<FunctionId, Function>,
+    pub operators: Store<OperatorId, Operator>,
+    pub collations: Store<CollationId, Collation>,
+    pub casts: BTreeMap<(TypeId, TypeId), Cast>,
     /// Each installed extension, and the schema of its objects.
-    pub(crate) extensions: BTreeMap<String, SchemaId>,
+    pub extensions: BTreeMap<String, SchemaId>,
     /// Each event trigger's function, and whether it is enabled.
-    pub(crate) event_triggers: BTreeMap<String, (FunctionId, bool)>,
-    pub(crate) search_path: Vec<String>,
+    pub event_triggers: BTreeMap<String, (FunctionId, bool)>,
+    pub search_path: Vec<String>,
     next_id: u32,
 }
 
 impl Catalog {
-    pub(crate) fn new(builtins: &'static dyn Builtins) -> Self {
+    pub fn new(builtins: &'static dyn Builtins) -> Self {
         let schemas = [
             (SchemaId::SYSTEM, "pg_catalog"),
             (SchemaId::INFORMATION, "information_schema"),
@@ -66,12 +66,12 @@ impl Catalog {
     }
 
     /// A number that no object of any kind has had.
-    pub(crate) fn fresh_id(&mut self) -> u32 {
+    pub fn fresh_id(&mut self) -> u32 {
         self.next_id += 1;
         self.next_id - 1
     }
 
-    pub(crate) fn type_def(&self, id: TypeId) -> &TypeDef {
+    pub fn type_def(&self, id: TypeId) -> &TypeDef {
         match id.0 < FIRST_USER_ID {
             true => self.builtins.type_def(id),
             false => self.types.get(id).expect("a type outlives its dependents"),
@@ -79,37 +79,37 @@ impl Catalog {
     }
 
     /// For an id that was kept outside the catalog, whose type may have been dropped since.
-    pub(crate) fn has_type(&self, id: TypeId) -> bool {
+    pub fn has_type(&self, id: TypeId) -> bool {
         id.0 < FIRST_USER_ID || self.types.get(id).is_some()
     }
 
-    pub(crate) fn relation(&self, id: RelationId) -> &Relation {
+    pub fn relation(&self, id: RelationId) -> &Relation {
         match id.0 < FIRST_USER_ID {
             true => self.builtins.relation(id),
             false => self.relations.get(id).expect("a relation outlives its dependents"),
         }
     }
 
-    pub(crate) fn function(&self, id: FunctionId) -> &Function {
+    pub fn function(&self, id: FunctionId) -> &Function {
         match id.0 < FIRST_USER_ID {
             true => self.builtins.function(id),
             false => self.functions.get(id).expect("a function outlives its dependents"),
         }
     }
 
-    pub(crate) fn operator(&self, id: OperatorId) -> &Operator {
+    pub fn operator(&self, id: OperatorId) -> &Operator {
         match id.0 < FIRST_USER_ID {
             true => self.builtins.operator(id),
             false => self.operators.get(id).expect("an operator outlives its dependents"),
         }
     }
 
-    pub(crate) fn cast(&self, from: TypeId, to: TypeId) -> Option<Cast> {
+    pub fn cast(&self, from: TypeId, to: TypeId) -> Option<Cast> {
         self.casts.get(&(from, to)).copied().or_else(|| self.builtins.cast(from, to))
     }
 
     /// The type under any domains.
-    pub(crate) fn base_type(&self, mut id: TypeId) -> TypeId {
+    pub fn base_type(&self, mut id: TypeId) -> TypeId {
         while let TypeKind::Domain(domain) = &self.type_def(id).kind {
             id = domain.base;
         }
@@ -117,7 +117,7 @@ impl Catalog {
     }
 
     /// The element type of an array, or of a domain over one.
-    pub(crate) fn element_type(&self, id: TypeId) -> Option<TypeId> {
+    pub fn element_type(&self, id: TypeId) -> Option<TypeId> {
         let def = self.type_def(self.base_type(id));
         match &def.kind {
             TypeKind::Array(element) => Some(*element),
@@ -127,7 +127,7 @@ impl Catalog {
     }
 
     /// The relation whose columns are the fields of a composite type, or of a domain over one.
-    pub(crate) fn composite(&self, id: TypeId) -> Option<(RelationId, &Relation)> {
+    pub fn composite(&self, id: TypeId) -> Option<(RelationId, &Relation)> {
         match self.type_def(self.base_type(id)).kind {
             TypeKind::Composite(relation) => Some((relation, self.relation(relation))),
             _ => None,
@@ -135,7 +135,7 @@ impl Catalog {
     }
 
     /// A type's name as facts and messages give it.
-    pub(crate) fn type_name(&self, id: TypeId) -> String {
+    pub fn type_name(&self, id: TypeId) -> String {
         match &self.type_def(id).kind {
             TypeKind::Array(element) => format!("{}[]", self.type_name(*element)),
             _ => self.type_def(id).name.clone(),
@@ -143,7 +143,7 @@ impl Catalog {
     }
 
     /// Every table that inherits from this one or is a partition of it, at any depth.
-    pub(crate) fn descendants(&self, id: RelationId) -> Vec<RelationId> {
+    pub fn descendants(&self, id: RelationId) -> Vec<RelationId> {
         let mut found = self.relation(id).children.clone();
         let mut next = 0;
         while let Some(child) = found.get(next) {

@@ -7,36 +7,36 @@ use crate::ids::{CollationId, FunctionId, RelationId, SchemaId, Slot, TypeId};
 use crate::syntax::ast;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Relation {
-    pub(crate) schema: SchemaId,
-    pub(crate) name: String,
-    pub(crate) kind: RelationKind,
+pub struct Relation {
+    pub schema: SchemaId,
+    pub name: String,
+    pub kind: RelationKind,
     /// `None` for a sequence.
-    pub(crate) row_type: Option<TypeId>,
+    pub row_type: Option<TypeId>,
     /// By slot, dropped ones included.
-    pub(crate) columns: Vec<Column>,
+    pub columns: Vec<Column>,
     /// Primary keys, unique and exclusion constraints are indexes too.
-    pub(crate) indexes: Vec<Index>,
-    pub(crate) foreign_keys: Vec<ForeignKey>,
-    pub(crate) checks: Vec<Check>,
-    pub(crate) triggers: Vec<Trigger>,
-    pub(crate) rules: Vec<Rule>,
-    pub(crate) row_security: bool,
+    pub indexes: Vec<Index>,
+    pub foreign_keys: Vec<ForeignKey>,
+    pub checks: Vec<Check>,
+    pub triggers: Vec<Trigger>,
+    pub rules: Vec<Rule>,
+    pub row_security: bool,
     /// The tables that it inherits from, or is a partition of.
-    pub(crate) parents: Vec<RelationId>,
-    pub(crate) children: Vec<RelationId>,
+    pub parents: Vec<RelationId>,
+    pub children: Vec<RelationId>,
     /// A statement that we could not follow may have changed it, so nothing is proved of its rows.
-    pub(crate) doubted: bool,
+    pub doubted: bool,
     /// The columns that a partitioned table's key reads.
-    pub(crate) partition_key: Vec<Slot>,
+    pub partition_key: Vec<Slot>,
     /// The composite type whose fields a typed table has.
-    pub(crate) of_type: Option<RelationId>,
+    pub of_type: Option<RelationId>,
     /// The column that a sequence belongs to.
-    pub(crate) owner: Option<(RelationId, Slot)>,
+    pub owner: Option<(RelationId, Slot)>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum RelationKind {
+pub enum RelationKind {
     Table,
     Partitioned,
     /// Its constraints are not enforced.
@@ -53,29 +53,29 @@ pub(crate) enum RelationKind {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Column {
-    pub(crate) name: String,
-    pub(crate) ty: TypeId,
-    pub(crate) modifier: Modifier,
-    pub(crate) collation: Option<CollationId>,
-    pub(crate) not_null: Option<NotNull>,
-    pub(crate) default: ColumnDefault,
-    pub(crate) dropped: bool,
+pub struct Column {
+    pub name: String,
+    pub ty: TypeId,
+    pub modifier: Modifier,
+    pub collation: Option<CollationId>,
+    pub not_null: Option<NotNull>,
+    pub default: ColumnDefault,
+    pub dropped: bool,
     /// The table defines it itself, so it stays when a parent drops its own.
-    pub(crate) local: bool,
+    pub local: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct NotNull {
-    pub(crate) name: String,
+pub struct NotNull {
+    pub name: String,
     /// Unless it is valid, it holds for new rows only.
-    pub(crate) valid: bool,
-    pub(crate) no_inherit: bool,
-    pub(crate) local: bool,
+    pub valid: bool,
+    pub no_inherit: bool,
+    pub local: bool,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) enum ColumnDefault {
+pub enum ColumnDefault {
     #[default]
     None,
     Value(StoredExpr),
@@ -88,89 +88,89 @@ pub(crate) enum ColumnDefault {
 
 /// An expression kept with a table or a domain.
 #[derive(Clone, Debug)]
-pub(crate) struct StoredExpr {
+pub struct StoredExpr {
     /// Its column ids are slots. `None` if we could not analyze it, and then it proves nothing.
-    pub(crate) bound: Option<Arc<Expr>>,
+    pub bound: Option<Arc<Expr>>,
     /// As written, to be bound again when a column changes its type.
     pub(crate) source: Arc<ast::Expr>,
     /// The columns that `source` names, under the names that they had then.
-    pub(crate) columns: Vec<(String, Slot)>,
-    pub(crate) uses: Uses,
+    pub columns: Vec<(String, Slot)>,
+    pub uses: Uses,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Index {
+pub struct Index {
     /// Unique among all objects that migrations created.
-    pub(crate) id: u32,
-    pub(crate) name: String,
-    pub(crate) keys: Vec<IndexKey>,
-    pub(crate) predicate: Option<StoredExpr>,
+    pub id: u32,
+    pub name: String,
+    pub keys: Vec<IndexKey>,
+    pub predicate: Option<StoredExpr>,
     /// No two rows agree on the keys, by their types' default equality.
-    pub(crate) unique: bool,
-    pub(crate) nulls_not_distinct: bool,
-    pub(crate) constraint: Option<IndexConstraint>,
-    pub(crate) deferrable: bool,
+    pub unique: bool,
+    pub nulls_not_distinct: bool,
+    pub constraint: Option<IndexConstraint>,
+    pub deferrable: bool,
     /// False for an index `ON ONLY` a partitioned table until every partition has attached its own.
-    pub(crate) valid: bool,
-    pub(crate) included: Vec<Slot>,
+    pub valid: bool,
+    pub included: Vec<Slot>,
     /// The names of its own columns, of which the default name of a copy is made.
-    pub(crate) labels: Vec<String>,
+    pub labels: Vec<String>,
     /// Its access method and its keys' operator classes, to tell equal indexes by.
-    pub(crate) form: String,
+    pub form: String,
     /// The index of the partitioned table that this one is a part of.
-    pub(crate) parent: Option<u32>,
+    pub parent: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum IndexConstraint {
+pub enum IndexConstraint {
     PrimaryKey,
     Unique,
     Exclusion,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum IndexKey {
+pub enum IndexKey {
     Column(Slot),
     /// An expression, or a column under a COLLATE clause.
     Expression(StoredExpr),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct ForeignKey {
-    pub(crate) name: String,
-    pub(crate) columns: Vec<Slot>,
-    pub(crate) parent: RelationId,
-    pub(crate) parent_columns: Vec<Slot>,
-    pub(crate) match_full: bool,
-    pub(crate) deferrable: bool,
+pub struct ForeignKey {
+    pub name: String,
+    pub columns: Vec<Slot>,
+    pub parent: RelationId,
+    pub parent_columns: Vec<Slot>,
+    pub match_full: bool,
+    pub deferrable: bool,
     /// False if it is NOT VALID or NOT ENFORCED, or if its triggers have ever been switched off.
-    pub(crate) valid: bool,
+    pub valid: bool,
     /// A `PERIOD` key, whose last columns overlap rather than being equal.
-    pub(crate) temporal: bool,
-    pub(crate) enforced: bool,
+    pub temporal: bool,
+    pub enforced: bool,
     /// Rows may have been written past its triggers, which the server never checks afterwards.
-    pub(crate) bypassed: bool,
+    pub bypassed: bool,
     /// The first words of ON UPDATE and ON DELETE.
-    pub(crate) actions: [&'static str; 2],
+    pub actions: [&'static str; 2],
     /// The id of the parent's unique index.
-    pub(crate) index: u32,
+    pub index: u32,
     /// The name of the partitioned table's key that this one is a part of.
-    pub(crate) part_of: Option<String>,
+    pub part_of: Option<String>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Check {
-    pub(crate) name: String,
-    pub(crate) condition: StoredExpr,
+pub struct Check {
+    pub name: String,
+    pub condition: StoredExpr,
     /// False if it is NOT VALID or NOT ENFORCED.
-    pub(crate) valid: bool,
-    pub(crate) no_inherit: bool,
-    pub(crate) enforced: bool,
-    pub(crate) local: bool,
+    pub valid: bool,
+    pub no_inherit: bool,
+    pub enforced: bool,
+    pub local: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Event {
+pub enum Event {
     Insert,
     Update,
     Delete,
@@ -178,35 +178,35 @@ pub(crate) enum Event {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Timing {
+pub enum Timing {
     Before,
     After,
     InsteadOf,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Trigger {
-    pub(crate) name: String,
-    pub(crate) timing: Timing,
-    pub(crate) events: Vec<Event>,
-    pub(crate) for_each_row: bool,
-    pub(crate) function: FunctionId,
-    pub(crate) enabled: bool,
+pub struct Trigger {
+    pub name: String,
+    pub timing: Timing,
+    pub events: Vec<Event>,
+    pub for_each_row: bool,
+    pub function: FunctionId,
+    pub enabled: bool,
     /// Those that UPDATE OF and WHEN name.
-    pub(crate) columns: Vec<Slot>,
+    pub columns: Vec<Slot>,
     /// A partition's copy of its table's trigger.
-    pub(crate) inherited: bool,
+    pub inherited: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Rule {
-    pub(crate) name: String,
-    pub(crate) event: Event,
-    pub(crate) instead: bool,
+pub struct Rule {
+    pub name: String,
+    pub event: Event,
+    pub instead: bool,
 }
 
 impl Relation {
-    pub(crate) fn new(schema: SchemaId, name: String, kind: RelationKind) -> Self {
+    pub fn new(schema: SchemaId, name: String, kind: RelationKind) -> Self {
         Relation {
             schema,
             name,
@@ -228,35 +228,35 @@ impl Relation {
         }
     }
 
-    pub(crate) fn is_table(&self) -> bool {
+    pub fn is_table(&self) -> bool {
         matches!(self.kind, RelationKind::Table | RelationKind::Partitioned | RelationKind::Foreign)
     }
 
-    pub(crate) fn is_partitioned(&self) -> bool {
+    pub fn is_partitioned(&self) -> bool {
         matches!(self.kind, RelationKind::Partitioned)
     }
 
-    pub(crate) fn live_columns(&self) -> impl Iterator<Item = (Slot, &Column)> {
+    pub fn live_columns(&self) -> impl Iterator<Item = (Slot, &Column)> {
         self.columns.iter().enumerate().filter(|(_, column)| !column.dropped)
     }
 
-    pub(crate) fn slot(&self, name: &str) -> Option<Slot> {
+    pub fn slot(&self, name: &str) -> Option<Slot> {
         self.columns.iter().position(|column| !column.dropped && column.name == name)
     }
 
-    pub(crate) fn primary_key(&self) -> Option<&Index> {
+    pub fn primary_key(&self) -> Option<&Index> {
         self.indexes.iter().find(|index| index.constraint == Some(IndexConstraint::PrimaryKey))
     }
 }
 
 impl NotNull {
-    pub(crate) fn new(name: String) -> Self {
+    pub fn new(name: String) -> Self {
         NotNull { name, valid: true, no_inherit: false, local: true }
     }
 }
 
 impl Column {
-    pub(crate) fn new(name: String, ty: TypeId) -> Self {
+    pub fn new(name: String, ty: TypeId) -> Self {
         Column {
             name,
             ty,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Collation, Function, Operator, Relation, TypeDef};
 use crate::ids::SchemaId;
 
-pub(crate) trait Named {
+pub trait Named {
     fn name(&self) -> &str;
     fn schema(&self) -> SchemaId;
     fn set_name(&mut self, schema: SchemaId, name: String);
@@ -29,7 +29,7 @@ named!(TypeDef, Relation, Function, Operator, Collation);
 ///
 /// Each change is journalled, so that undoing a statement costs only as much as the statement did.
 #[derive(Clone, Debug)]
-pub(crate) struct Store<Id, T> {
+pub struct Store<Id, T> {
     objects: Arc<BTreeMap<Id, Arc<T>>>,
     by_name: Arc<BTreeMap<Arc<str>, Vec<Id>>>,
     /// What each changed id held before, oldest first.
@@ -46,41 +46,41 @@ impl<Id, T> Default for Store<Id, T> {
 }
 
 impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
-    pub(crate) fn get(&self, id: Id) -> Option<&T> {
+    pub fn get(&self, id: Id) -> Option<&T> {
         self.objects.get(&id).map(|object| &**object)
     }
 
     /// Names and schemas change through [`Store::rename`] only.
-    pub(crate) fn get_mut(&mut self, id: Id) -> Option<&mut T> {
+    pub fn get_mut(&mut self, id: Id) -> Option<&mut T> {
         self.note(id);
         Arc::make_mut(&mut self.objects).get_mut(&id).map(Arc::make_mut)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Id, &T)> {
+    pub fn iter(&self) -> impl Iterator<Item = (Id, &T)> {
         self.objects.iter().map(|(id, object)| (*id, &**object))
     }
 
     /// The objects of this name, in all schemas.
-    pub(crate) fn named(&self, name: &str) -> impl Iterator<Item = (Id, &T)> {
+    pub fn named(&self, name: &str) -> impl Iterator<Item = (Id, &T)> {
         let ids = self.by_name.get(name).map_or(&[][..], Vec::as_slice);
         ids.iter().map(|id| (*id, &*self.objects[id]))
     }
 
-    pub(crate) fn find(&self, schema: SchemaId, name: &str) -> Option<Id> {
+    pub fn find(&self, schema: SchemaId, name: &str) -> Option<Id> {
         self.named(name).find(|(_, object)| object.schema() == schema).map(|(id, _)| id)
     }
 
-    pub(crate) fn insert(&mut self, id: Id, object: T) {
+    pub fn insert(&mut self, id: Id, object: T) {
         self.note(id);
         self.put(id, Some(Arc::new(object)));
     }
 
-    pub(crate) fn remove(&mut self, id: Id) -> Option<Arc<T>> {
+    pub fn remove(&mut self, id: Id) -> Option<Arc<T>> {
         self.note(id);
         self.put(id, None)
     }
 
-    pub(crate) fn rename(&mut self, id: Id, schema: SchemaId, name: String) {
+    pub fn rename(&mut self, id: Id, schema: SchemaId, name: String) {
         if let Some(object) = self.remove(id) {
             let mut object = Arc::unwrap_or_clone(object);
             object.set_name(schema, name);
@@ -89,7 +89,7 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
     }
 
     /// The ids that were created, changed or removed since the last mark.
-    pub(crate) fn changed(&self) -> impl Iterator<Item = Id> {
+    pub fn changed(&self) -> impl Iterator<Item = Id> {
         self.changed.iter().copied()
     }
 

@@ -5,22 +5,22 @@ use crate::algebra::{CastMethod, Modifier};
 use crate::ids::{CollationId, RelationId, SchemaId, TypeId};
 
 #[derive(Clone, Debug)]
-pub(crate) struct TypeDef {
-    pub(crate) schema: SchemaId,
+pub struct TypeDef {
+    pub schema: SchemaId,
     /// An array type is named `_element`, as on the server.
-    pub(crate) name: String,
-    pub(crate) kind: TypeKind,
+    pub name: String,
+    pub kind: TypeKind,
     /// The server's `typcategory`, such as `N` for numbers. A domain has its base type's.
-    pub(crate) category: char,
+    pub category: char,
     /// Whether overload resolution prefers it within its category.
-    pub(crate) preferred: bool,
-    pub(crate) array: Option<TypeId>,
+    pub preferred: bool,
+    pub array: Option<TypeId>,
     /// The extension that brought it.
-    pub(crate) extension: Option<String>,
+    pub extension: Option<String>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum TypeKind {
+pub enum TypeKind {
     Base(BaseType),
     Pseudo,
     Array(TypeId),
@@ -39,59 +39,59 @@ pub(crate) enum TypeKind {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct BaseType {
+pub struct BaseType {
     /// GROUP BY and DISTINCT work on it.
-    pub(crate) equality: bool,
+    pub equality: bool,
     /// ORDER BY works on it.
-    pub(crate) ordering: bool,
-    pub(crate) collatable: bool,
+    pub ordering: bool,
+    pub collatable: bool,
     /// What a subscript gives, for a type such as `int2vector` or `point` that is no true array.
-    pub(crate) element: Option<TypeId>,
+    pub element: Option<TypeId>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Label {
+pub struct Label {
     /// Unique within the enum, and unchanged by a rename.
-    pub(crate) id: u32,
-    pub(crate) name: String,
+    pub id: u32,
+    pub name: String,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Domain {
-    pub(crate) base: TypeId,
-    pub(crate) modifier: Modifier,
+pub struct Domain {
+    pub base: TypeId,
+    pub modifier: Modifier,
     /// This refuses a NULL that is converted to the domain. It does not keep every NULL out.
-    pub(crate) not_null: bool,
-    pub(crate) default: Option<StoredExpr>,
-    pub(crate) collation: Option<CollationId>,
+    pub not_null: bool,
+    pub default: Option<StoredExpr>,
+    pub collation: Option<CollationId>,
     /// By name. The one without a condition is NOT NULL.
-    pub(crate) constraints: Vec<(String, Option<StoredExpr>)>,
+    pub constraints: Vec<(String, Option<StoredExpr>)>,
 }
 
 /// Where a cast applies without being written, from the most places to the fewest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum CastContext {
+pub enum CastContext {
     Implicit,
     Assignment,
     Explicit,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cast {
-    pub(crate) context: CastContext,
-    pub(crate) method: CastMethod,
+pub struct Cast {
+    pub context: CastContext,
+    pub method: CastMethod,
 }
 
 /// A collation that a migration created. The server's own are all deterministic, and share
 /// [`Collation::BUILT_IN`].
 #[derive(Clone, Debug)]
-pub(crate) struct Collation {
-    pub(crate) schema: SchemaId,
-    pub(crate) name: String,
+pub struct Collation {
+    pub schema: SchemaId,
+    pub name: String,
     /// Strings are equal only if their bytes are.
-    pub(crate) deterministic: bool,
+    pub deterministic: bool,
 }
 
 impl Collation {
-    pub(crate) const BUILT_IN: CollationId = CollationId(100);
+    pub const BUILT_IN: CollationId = CollationId(100);
 }

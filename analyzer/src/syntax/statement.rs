@@ -1,6 +1,6 @@
 //! One statement that a program sends: a query, a write, or a utility statement.
 
-use super::ast::{Body, Name, QualifiedName, Query, Statement, StatementKind};
+use super::ast::{Body, Name, Query, Statement, StatementKind};
 use super::ddl;
 use super::lexer::Kind;
 use super::parse::{Parameters, Parser};
@@ -46,7 +46,6 @@ fn statement(p: &mut Parser) -> Result<Statement> {
             .map(|call| StatementKind::Call(Box::new(call)))?,
         "declare" => query_after(p, "for")?,
         "create" if has_parameter(p) => query_after(p, "as")?,
-        "truncate" | "lock" | "refresh" => StatementKind::Other(None, tables(p)?),
         "fetch" | "execute" | "copy" => {
             let message = match p.word() {
                 "copy" => "COPY has a protocol of its own; use the driver's call for it",
@@ -56,7 +55,10 @@ fn statement(p: &mut Parser) -> Result<Statement> {
             };
             return Err(Diagnostic::error(Code::Unsupported, p.span(), message));
         }
-        _ => ddl::parse(p).map(|_| StatementKind::Other(None, Vec::new()))?,
+        _ => match ddl::parse(p)? {
+            ddl::Statement::OnRelations(tables) => StatementKind::Other(None, tables),
+            _ => StatementKind::Other(None, Vec::new()),
+        },
     };
     Ok(Statement { kind, span: p.since(keyword.span), keyword })
 }
@@ -137,15 +139,4 @@ fn query_after(p: &mut Parser, keyword: &str) -> Result<StatementKind> {
     let query = p.query()?;
     _ = p.eat_all(&["with", "data"]) || p.eat_all(&["with", "no", "data"]);
     Ok(StatementKind::Other(Some(query), Vec::new()))
-}
-
-/// The tables of TRUNCATE, LOCK or REFRESH MATERIALIZED VIEW.
-fn tables(p: &mut Parser) -> Result<Vec<QualifiedName>> {
-    let start = p.position();
-    p.advance();
-    _ = p.eat("table") || p.eat_all(&["materialized", "view"]);
-    p.eat("concurrently");
-    let tables = p.list(|p| Ok(p.table_name()?.0))?;
-    p.rewind(start);
-    ddl::parse(p).map(|_| tables)
 }
