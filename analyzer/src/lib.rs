@@ -24,6 +24,8 @@ pub mod catalog;
 #[doc(hidden)]
 pub mod clauses;
 #[doc(hidden)]
+pub mod engine;
+#[doc(hidden)]
 pub mod ids;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};

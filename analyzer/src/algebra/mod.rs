@@ -23,7 +23,7 @@ use crate::span::Span;
 
 /// A column, unique within one [`Plan`]. In an expression stored with a table, it is the slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ColumnId(pub(crate) usize);
+pub struct ColumnId(pub usize);
 
 /// A whole statement, or the definition of a view.
 #[derive(Clone, Debug)]

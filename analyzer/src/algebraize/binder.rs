@@ -54,6 +54,8 @@ pub(super) struct Binder<'a> {
     pub(super) references: Vec<(ColumnId, Span)>,
     /// `None` where there can be no parameters.
     pub(super) params: Option<BTreeMap<usize, ParamUse>>,
+    /// In the body of a function: its name, and its parameters'.
+    pub(super) routine: Option<(&'a str, Vec<&'a str>)>,
     /// The uses of a parameter that are still without a type, by where they start.
     pub(super) untyped: BTreeMap<usize, (usize, Span)>,
     pub(super) subquery_names: HashMap<Span, String>,
@@ -79,6 +81,7 @@ impl<'a> Binder<'a> {
             levels: Vec::new(),
             references: Vec::new(),
             params: None,
+            routine: None,
             untyped: BTreeMap::new(),
             subquery_names: HashMap::new(),
             copied: 0,

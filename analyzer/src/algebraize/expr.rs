@@ -120,7 +120,7 @@ impl Binder<'_> {
         self.recover(bound)
     }
 
-    fn param(&mut self, position: usize, span: Span) -> Result<Expr> {
+    pub(super) fn param(&mut self, position: usize, span: Span) -> Result<Expr> {
         let Some(params) = &mut self.params else {
             return Err(Diagnostic::error(
                 Code::InvalidParameter,

@@ -34,7 +34,7 @@ use scope::{Clause, Range};
 pub(crate) use write::underlying_column;
 
 use crate::algebra::{Expr, Modifier, Plan, Uses};
-use crate::catalog::{Catalog, Column};
+use crate::catalog::{Catalog, Column, Function};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::dialect::Rules;
 use crate::ids::TypeId;
@@ -66,6 +66,46 @@ pub(crate) fn statement(
         .zip(params)
         .map(|(bound, params)| Algebraized { plan: binder.into_plan(bound), params });
     (result, diagnostics)
+}
+
+/// Binds a query whose parameters may have declared types, or are those of a `routine`. Gives every
+/// parameter's type.
+pub(crate) fn prepared(
+    catalog: &Catalog,
+    query: &ast::Query,
+    declared: &[Option<TypeId>],
+    routine: Option<&Function>,
+) -> Result<(Plan, Vec<TypeId>)> {
+    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+    let uses = declared.iter().map(|ty| ParamUse { ty: *ty, ..ParamUse::default() });
+    binder.params = Some(uses.enumerate().collect());
+    binder.routine = routine.map(|f| (&*f.name, f.params.iter().map(|p| &*p.name).collect()));
+    let bound = binder.in_level(|binder| binder.typed_query(query));
+    let bound: Bound = binder.first_error(bound)?;
+    let params = binder.params.take().unwrap_or_default();
+    let untyped = |position: usize, span| {
+        let message = format!("could not determine data type of parameter ${}", position + 1);
+        Diagnostic::error(Code::UntypedParameter, span, message)
+    };
+    if let Some((position, span)) = binder.untyped.values().next() {
+        let error = untyped(*position, *span);
+        return Err(if params[position].ty.is_some() { error.state("42P08") } else { error });
+    }
+    let count = params.last_key_value().map_or(0, |(position, _)| position + 1);
+    let type_of = |at| params.get(&at).and_then(|p| p.ty).ok_or_else(|| untyped(at, query.span));
+    let types = (0..count).map(type_of).collect::<Result<_>>()?;
+    Ok((binder.into_plan(bound), types))
+}
+
+/// Converts a value as an assignment to this type does.
+pub(crate) fn assigned(
+    catalog: &Catalog,
+    value: Expr,
+    ty: TypeId,
+    modifier: &Modifier,
+) -> Result<Expr> {
+    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+    binder.in_level(|binder| binder.assign(value, ty, modifier, "the result"))
 }
 
 /// Binds the query of a view or of CREATE TABLE AS. Any INTO clause is the caller's to look at.

@@ -176,6 +176,18 @@ impl Binder<'_> {
     }
 
     pub(super) fn column_reference(&mut self, names: &[Name], span: Span) -> Result<Expr> {
+        let column = self.table_column(names, span);
+        let position = match (&column, &self.routine, names) {
+            (Err(_), Some((_, params)), [name]) => params.iter().position(|p| *p == name.text),
+            (Err(_), Some((routine, params)), [first, name]) if first.text == *routine => {
+                params.iter().position(|p| *p == name.text)
+            }
+            _ => None,
+        };
+        position.map_or(column, |position| self.param(position, span))
+    }
+
+    fn table_column(&mut self, names: &[Name], span: Span) -> Result<Expr> {
         let [qualifier @ .., name] = names else { return Err(consequence()) };
         if !qualifier.is_empty() {
             let range = self.range_named(qualifier)?;

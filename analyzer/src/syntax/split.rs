@@ -9,12 +9,18 @@ use crate::span::Span;
 /// whole line. The data after `COPY … FROM stdin` is passed over.
 pub(crate) struct Statements<'a> {
     lexer: Lexer<'a>,
+    has_copy_data: bool,
 }
 
 impl<'a> Statements<'a> {
     /// `script` begins at `offset` in the text that spans refer to.
     pub(crate) fn new(script: &'a str, offset: usize) -> Self {
-        Statements { lexer: Lexer::new(script, offset) }
+        Statements { lexer: Lexer::new(script, offset), has_copy_data: true }
+    }
+
+    /// For a script as a server gets it, where the data of COPY comes separately.
+    pub(crate) fn without_copy_data(script: &'a str) -> Self {
+        Statements { has_copy_data: false, ..Statements::new(script, 0) }
     }
 
     /// The `--` comments that have been passed so far.
@@ -83,6 +89,7 @@ impl<'a> Iterator for Statements<'a> {
             tokens.push(token);
         }
         if tokens.first()?.is("copy")
+            && self.has_copy_data
             && tokens.windows(2).any(|pair| pair[0].is("from") && pair[1].is("stdin"))
         {
             self.skip_copy_data();

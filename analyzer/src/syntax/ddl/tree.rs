@@ -493,6 +493,12 @@ impl ObjectKind {
     }
 }
 
+impl CreateFromQuery {
+    pub(crate) fn new(kind: ObjectKind, relation: NewRelation, query: Query) -> Self {
+        CreateFromQuery { kind, relation, replace: false, columns: Vec::new(), query }
+    }
+}
+
 impl NewRelation {
     pub(crate) fn new(name: QualifiedName, temporary: bool) -> Self {
         NewRelation { name, temporary, if_not_exists: false, drop_on_commit: false }
