@@ -112,6 +112,8 @@ pub struct Index {
     pub deferrable: bool,
     /// False for an index `ON ONLY` a partitioned table until every partition has attached its own.
     pub valid: bool,
+    /// Code that may not have run created it, so it proves nothing.
+    pub uncertain: bool,
     pub included: Vec<Slot>,
     /// The names of its own columns, of which the default name of a copy is made.
     pub labels: Vec<String>,

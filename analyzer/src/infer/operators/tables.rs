@@ -254,7 +254,11 @@ impl<'a> Prover<'a> {
         span: Span,
     ) -> Vec<Dependency> {
         let usable = |index: &&Index| {
-            index.unique && index.valid && !index.deferrable && family.shares_keys()
+            index.unique
+                && index.valid
+                && !index.uncertain
+                && !index.deferrable
+                && family.shares_keys()
         };
         let mut unused = Rows::new(Vec::new(), Vec::new(), Lit::TRUE);
         let key = |index: &'a Index| {

@@ -2,15 +2,16 @@
 
 use std::borrow::Cow;
 
-use super::evaluator::{Evaluator, Outcome, Stop};
+use super::conditions::{Outcome, Stop};
+use super::evaluator::Evaluator;
+use super::frame::{Flow, Frame};
 use super::routines::{Code, Routine};
 use super::rows::Rows;
 use super::value::Value;
-use super::variables::{Flow, Frame};
-use crate::catalog::{Function, FunctionKind};
+use crate::catalog::{Function, FunctionKind, OutputParameter};
 use crate::ids::TypeId;
 use crate::replay::session::Suspects;
-use crate::syntax::ast::{Call, ExprKind};
+use crate::syntax::ast::{Argument, Call, ExprKind};
 use crate::syntax::lexer::{Kind, Token, tokenize};
 use crate::syntax::parse::Parser;
 use crate::syntax::plpgsql::Sql;
@@ -19,7 +20,7 @@ use crate::syntax::plpgsql::Sql;
 type Arguments = Vec<Option<Value>>;
 
 /// The output parameters that are no inputs.
-fn pure_outputs(function: &Function) -> impl Iterator<Item = &crate::catalog::OutputParameter> {
+fn pure_outputs(function: &Function) -> impl Iterator<Item = &OutputParameter> {
     let is_input = |name: &str| !name.is_empty() && function.params.iter().any(|p| p.name == name);
     function.outputs.iter().filter(move |output| !is_input(&output.name))
 }
@@ -33,7 +34,7 @@ fn bind(function: &Function, call: &Call, values: &[Value]) -> Option<Arguments>
             let named = given
                 .iter()
                 .position(|(arg, _)| arg.name.as_ref().is_some_and(|n| n.text == output.name));
-            let spare = |(arg, _): &(&crate::syntax::ast::Argument, Value)| {
+            let spare = |(arg, _): &(&Argument, Value)| {
                 arg.name.is_none()
                     && matches!(*arg.value.kind, ExprKind::Null | ExprKind::Column(_))
             };
@@ -188,8 +189,15 @@ impl Evaluator<'_, '_> {
         frame.outputs = function.outputs.iter().map(|output| output.name.clone()).collect();
         frame.parameters = 0..frame.variables.len();
         let certain = !function.strict || !nulls.contains(&None);
+        let path = body
+            .search_path
+            .clone()
+            .map(|own| std::mem::replace(&mut self.session.catalog.search_path, own));
         let rows =
             self.perhaps(certain, |this| this.enter(&routine, &body.text, frame, Some(function)));
+        if let Some(path) = path {
+            self.session.catalog.search_path = path;
+        }
         match rows {
             Ok(Some(Some(mut rows))) if certain => {
                 if !function.outputs.is_empty() || rows.columns.len() == 1 {

@@ -1,12 +1,13 @@
 //! The SQL inside procedural code, written out or built as a string.
 
-use super::conditions::FROM_DATA;
-use super::evaluator::{Calls, Evaluator, Outcome, Region};
+use super::conditions::{FROM_DATA, Outcome};
+use super::evaluator::{Calls, Evaluator};
+use super::frame::Frame;
+use super::ledger::Region;
 use super::rows::{Count, Rows};
 use super::sql::Scope;
 use super::text::has_hole;
 use super::value::Value;
-use super::variables::Frame;
 use super::verbs::{self, Verb};
 use crate::algebraize;
 use crate::diagnostic::{Code, Diagnostic};
@@ -17,6 +18,10 @@ use crate::syntax::lexer::{Kind, tokenize};
 use crate::syntax::parse::Parser;
 use crate::syntax::plpgsql::{Command, Sql, Statement, Target};
 use crate::syntax::split::Statements;
+
+fn names_role(sql: &Sql) -> bool {
+    ["grant", "revoke", "reassign", "alter", "drop"].iter().any(|verb| sql.tokens[0].is(verb))
+}
 
 impl Evaluator<'_, '_> {
     pub(super) fn expression(&mut self, sql: &Sql) -> Outcome<Value> {
@@ -152,10 +157,17 @@ impl Evaluator<'_, '_> {
                     None => Ok(unknown),
                 })?;
                 self.probe(sql)?;
+                if self.session.is_replica() && verbs::writes(&sql.tokens) {
+                    self.write_unchecked(sql)?;
+                }
                 return Ok(rows);
             }
-            Verb::Inert if sql.tokens[0].is("create") => self.risk("42710"),
-            Verb::Inert => ["42704", "42P01"].iter().for_each(|state| self.risk(state)),
+            Verb::Inert if sql.tokens[0].is("create") => {
+                ["42710", "42704"].iter().for_each(|state| self.risk(state));
+            }
+            // The role that it names may be missing.
+            Verb::Inert if names_role(sql) => self.risk("42704"),
+            Verb::Inert => {}
             Verb::Ddl | Verb::Fill if has_holes => self.partly_known(&sql.tokens)?,
             Verb::Do if has_holes => {
                 self.ledger.doubt_all(self.place, "it runs code that is built at run time")
@@ -269,7 +281,17 @@ impl Evaluator<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn set_search_path(&mut self, statement: &str) -> Outcome<()> {
+    /// A write that no foreign key checks.
+    fn write_unchecked(&mut self, sql: &Sql) -> Outcome<()> {
+        if sql.tokens.iter().any(|token| token.kind != Kind::String && has_hole(&token.text)) {
+            self.ledger
+                .doubt_all(self.place, "it writes to unknown tables while foreign keys are off");
+        }
+        Ok(self.session.execute(self.located(&sql.tokens))?)
+    }
+
+    /// Runs a call of `set_config` that has been written out with its arguments' values.
+    pub(super) fn configure(&mut self, statement: &str) -> Outcome<()> {
         let in_place = std::mem::replace(&mut self.frame.in_place, false);
         let result = match has_hole(statement) {
             true => self.partly_known(&tokenize(statement, 0)),

@@ -1,6 +1,31 @@
 //! Errors by SQLSTATE, and the handlers that catch them.
 
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::plpgsql::Handler;
+
+/// Why evaluation does not go on.
+pub(crate) enum Stop {
+    Raised(Box<Raised>),
+    /// Which limit was reached, as the reason for a warning.
+    Limit(&'static str),
+}
+
+#[derive(Clone)]
+pub(crate) struct Raised {
+    /// `None` for what may be our fault rather than the code's, which no handler catches.
+    pub(super) state: Option<String>,
+    pub(super) error: Diagnostic,
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        let ours = matches!(error.code, Code::Syntax | Code::TooComplex | Code::Unsupported);
+        let state = error.sqlstate.filter(|_| !ours).map(str::to_owned);
+        Stop::Raised(Box::new(Raised { state, error }))
+    }
+}
+
+pub(super) type Outcome<T> = Result<T, Stop>;
 
 /// The conditions that follow from the catalog, the rows or the code. A handler that names any
 /// other is waiting for something that we cannot see, such as a lock or a missing privilege.

@@ -4,10 +4,11 @@
 //! and keep of the variables what all ways agree on. A jump out of such a way is put aside as an
 //! escape, and all code up to its target is uncertain too.
 
-use super::conditions;
-use super::evaluator::{Evaluator, Outcome, Raised, Region, Stop};
+use super::conditions::{self, Outcome, Raised, Stop};
+use super::evaluator::Evaluator;
+use super::frame::{Escape, Flow};
+use super::ledger::Region;
 use super::value::Value;
-use super::variables::{Escape, Flow};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::plpgsql::{Block, Handler, Sql, Statement};
 

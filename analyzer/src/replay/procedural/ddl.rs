@@ -6,8 +6,9 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::evaluator::{Evaluator, Outcome, Region, Stop};
-use super::ledger::{Birth, UNCERTAIN};
+use super::conditions::{Outcome, Stop};
+use super::evaluator::Evaluator;
+use super::ledger::{Birth, Region, UNCERTAIN};
 use super::text::quote_ident;
 use super::verbs::{self, has};
 use super::weaken::Changes;
@@ -42,6 +43,12 @@ impl Evaluator<'_, '_> {
     }
 
     pub(super) fn ddl(&mut self, tokens: &[Token]) -> Outcome<()> {
+        let result = self.hand_over(tokens);
+        self.routines.replica = self.session.is_replica();
+        result
+    }
+
+    fn hand_over(&mut self, tokens: &[Token]) -> Outcome<()> {
         self.spend(STEPS + tokens.len() + self.ledger.size() / 8)?;
         if tokens.first().is_some_and(|first| first.is("rollback")) {
             self.ledger.doubt_all(self.place, "it rolls back a transaction");
@@ -117,8 +124,14 @@ impl Evaluator<'_, '_> {
         }
         self.spend(self.session.catalog.relations.iter().count())?;
         let (snapshot, before) = (self.session.snapshot(), self.session.catalog.clone());
+        let was_replica = self.session.is_replica();
         if let Err(error) = self.session.execute(tokens.to_vec()) {
             return Ok(Err(error));
+        }
+        if was_replica && !self.session.is_replica() {
+            // The foreign keys may still be off.
+            self.session.rollback(snapshot);
+            return Ok(Ok(()));
         }
         let (region, place, ledger) = (self.region, self.place, &mut self.ledger);
         let born = |relation, slot| ledger.births.contains(&Birth { region, relation, slot });

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::ledger::Ledger;
+use super::conditions::{Outcome, Stop};
+use super::frame::Frame;
+use super::ledger::{Ledger, Region};
 use super::routines::Routines;
 use super::value::Value;
-use super::variables::Frame;
-use crate::diagnostic::Diagnostic;
 use crate::replay::session::Session;
 use crate::span::Span;
 
@@ -16,39 +16,6 @@ const MOST_STEPS: usize = 2_000_000;
 const GREATEST_DEPTH: usize = 256;
 /// In bytes.
 pub(super) const LONGEST_VALUE: usize = 1 << 20;
-
-pub(crate) enum Stop {
-    Raised(Box<Raised>),
-    /// Which limit was reached, as the reason for a warning.
-    Limit(&'static str),
-}
-
-#[derive(Clone)]
-pub(crate) struct Raised {
-    /// `None` for what may be our fault rather than the code's, which no handler catches.
-    pub(super) state: Option<String>,
-    pub(super) error: Diagnostic,
-}
-
-impl From<Diagnostic> for Stop {
-    fn from(error: Diagnostic) -> Self {
-        use crate::diagnostic::Code::{Syntax, TooComplex, Unsupported};
-        let ours = matches!(error.code, Syntax | TooComplex | Unsupported);
-        let state = error.sqlstate.filter(|_| !ours).map(str::to_owned);
-        Stop::Raised(Box::new(Raised { state, error }))
-    }
-}
-
-pub(super) type Outcome<T> = Result<T, Stop>;
-
-/// A stretch of code that runs as a whole or not at all.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Region(u32);
-
-impl Region {
-    /// The code that surely runs.
-    pub(super) const CERTAIN: Region = Region(0);
-}
 
 /// What is known of the calls in the SQL statement that is being evaluated.
 #[derive(Default)]

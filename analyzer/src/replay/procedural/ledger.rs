@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::evaluator::Region;
 use crate::ids::{RelationId, Slot};
 use crate::replay::session::{Session, Suspects};
 use crate::span::Span;
@@ -10,6 +9,15 @@ use crate::syntax::lexer::Token;
 
 pub(super) const UNCERTAIN: &str =
     "whether some of its DDL runs depends on rows, roles or settings";
+
+/// A stretch of code that runs as a whole or not at all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Region(pub(super) u32);
+
+impl Region {
+    /// The code that surely runs.
+    pub(super) const CERTAIN: Region = Region(0);
+}
 
 /// A relation or a column that uncertain code created.
 #[derive(Clone, PartialEq)]

@@ -3,10 +3,11 @@
 //! A loop is run turn by turn while we know that it goes on. For any number of further turns, we
 //! forget what the body assigns to and go through it once more.
 
-use super::evaluator::{Evaluator, Outcome};
+use super::conditions::Outcome;
+use super::evaluator::Evaluator;
+use super::frame::Flow;
 use super::rows::{Count, Rows};
 use super::value::Value;
-use super::variables::Flow;
 use crate::ids::TypeId;
 use crate::syntax::plpgsql::{Command, Loop, Sql, Statement, Target};
 

@@ -18,6 +18,7 @@ mod conditions;
 mod control;
 mod ddl;
 mod evaluator;
+mod frame;
 mod ledger;
 mod loops;
 mod partial;
@@ -38,13 +39,15 @@ use crate::diagnostic::Result;
 use crate::syntax::lexer::Token;
 use crate::syntax::plpgsql::Sql;
 use crate::syntax::split::span_of;
-use evaluator::{Evaluator, Stop};
+use conditions::Stop;
+use evaluator::Evaluator;
 use routines::Routines;
 use verbs::Verb;
 
 /// Runs any statement of a migration. One that fails has changed nothing.
 pub(super) fn execute(session: &mut Session, tokens: Vec<Token>) -> Result<()> {
     let mut routines = Routines::default();
+    routines.replica = session.is_replica();
     let verb = verbs::of(&tokens);
     let runs_code = match verb {
         Verb::Do | Verb::Call => true,

@@ -3,12 +3,13 @@
 //! We take it that a hole stays in its place: that an unknown name is a name, and does not end the
 //! statement to begin another.
 
-use super::evaluator::{Evaluator, Outcome};
-use super::text::{has_hole, may_be};
+use super::conditions::Outcome;
+use super::evaluator::Evaluator;
+use super::text::{HOLE, has_hole, may_be};
 use super::verbs::{has, outermost};
 use crate::catalog::{Relation, RelationKind};
 use crate::syntax::ast::QualifiedName;
-use crate::syntax::lexer::{Kind, Token};
+use crate::syntax::lexer::{Kind, Token, tokenize};
 use crate::syntax::parse::Parser;
 
 const WHY: &str = "it executes DDL of which a part is known only at run time";
@@ -105,7 +106,9 @@ impl Evaluator<'_, '_> {
                         .filter(|ghost| ghost.1 == partition.name.text)
                         .for_each(|ghost| ghost.2 = false);
                 }
-                if !split_at_commas(rest).into_iter().all(is_harmless) {
+                if split_at_commas(rest).into_iter().all(is_harmless) {
+                    self.add_namesake(tokens)?;
+                } else {
                     self.doubt_named(&name);
                     // The parent of an heir loses its keys.
                     name_after(rest, "inherit")
@@ -191,6 +194,24 @@ impl Evaluator<'_, '_> {
         Ok(())
     }
 
+    /// Adds a constraint that proves nothing in place of one whose definition ends in a hole, as
+    /// those from `pg_get_constraintdef` do, so that later DDL finds its name.
+    fn add_namesake(&mut self, tokens: &[Token]) -> Outcome<()> {
+        let [known @ .., last] = tokens else { return Ok(()) };
+        if !has(known, &["add", "constraint"]) || known.iter().any(|token| has_hole(&token.text)) {
+            return Ok(());
+        }
+        let filler = match known.last() {
+            Some(token) if token.is("check") => "(true)",
+            Some(token) if token.is(")") => "",
+            _ => return Ok(()),
+        };
+        let filler =
+            tokenize(filler, 0).into_iter().map(|token| Token { span: last.span, ..token });
+        let whole: Vec<_> = known.iter().cloned().chain(filler).collect();
+        self.perhaps(false, |this| this.ddl(&whole)).map(drop)
+    }
+
     fn create_routine(&mut self, tokens: &[Token], name: &QualifiedName) {
         let catalog = &*self.session.catalog;
         let replaced = catalog.functions.iter().filter(|(_, f)| may_be(&name.name.text, &f.name));
@@ -217,9 +238,7 @@ impl Evaluator<'_, '_> {
     /// Doubts the relations that a name may stand for, and their partitions and heirs.
     fn doubt_named(&mut self, name: &QualifiedName) -> bool {
         let text = &name.name.text;
-        if !text.contains(super::text::HOLE)
-            && self.ledger.ghosts.iter().any(|(_, ghost, _)| ghost == text)
-        {
+        if !text.contains(HOLE) && self.ledger.ghosts.iter().any(|(_, ghost, _)| ghost == text) {
             return false;
         }
         let catalog = &*self.session.catalog;

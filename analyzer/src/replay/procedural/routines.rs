@@ -29,6 +29,7 @@ pub(super) struct Routine {
 struct Reach {
     /// It holds DDL, or may.
     changes: bool,
+    writes: bool,
     callees: BTreeSet<String>,
     /// The callees that are reached by CALL.
     procedures: BTreeSet<String>,
@@ -115,7 +116,9 @@ impl Reach {
                     start.kind != Kind::String || !matches!(verb, Verb::Data | Verb::Inert);
                 for string in text.tokens.iter().filter(|token| token.kind == Kind::String) {
                     self.changes |= string.text.trim_end().trim_end_matches(';').contains(';');
-                    self.calls(&tokenize(&string.text, 0));
+                    let tokens = tokenize(&string.text, 0);
+                    self.writes |= verbs::writes(&tokens);
+                    self.calls(&tokens);
                 }
             }
         }
@@ -124,7 +127,10 @@ impl Reach {
     fn sql(&mut self, tokens: &[Token]) {
         match verbs::of(tokens) {
             Verb::Inert => {}
-            Verb::Data => self.calls(tokens),
+            Verb::Data => {
+                self.writes |= verbs::writes(tokens);
+                self.calls(tokens);
+            }
             Verb::Call => {
                 self.procedures
                     .extend(verbs::calls(tokens).next().map(|at| tokens[at].text.to_string()));
@@ -137,7 +143,9 @@ impl Reach {
     fn calls(&mut self, tokens: &[Token]) {
         for at in verbs::calls(tokens) {
             self.changes |= tokens[at].is("set_config")
-                && tokens.get(at + 2).is_some_and(|setting| setting.text == "search_path");
+                && tokens
+                    .get(at + 2)
+                    .is_some_and(|setting| verbs::SETTINGS.contains(&&*setting.text));
             self.callees.insert(tokens[at].text.to_string());
         }
     }
@@ -148,6 +156,8 @@ impl Reach {
 pub(super) struct Routines {
     /// Each entry keeps its body alive, so that the address stays its own.
     parsed: HashMap<*const Body, (Arc<Body>, Rc<Routine>)>,
+    /// The session does not check foreign keys, so a write counts as a change.
+    pub(super) replica: bool,
 }
 
 impl Routines {
@@ -180,9 +190,10 @@ impl Routines {
 
     /// Any overload of a name, in any schema, counts as called.
     fn reaches_ddl(&mut self, catalog: &Catalog, start: &Reach) -> bool {
+        let replica = self.replica;
         let holds_ddl = |reach: &Reach| {
             let missing = |name: &String| catalog.functions.named(name).next().is_none();
-            reach.changes || reach.procedures.iter().any(missing)
+            reach.changes || (replica && reach.writes) || reach.procedures.iter().any(missing)
         };
         if holds_ddl(start) {
             return true;

@@ -1,5 +1,6 @@
 //! What kind of thing a statement does, by its keywords alone.
 
+use super::text::has_hole;
 use crate::syntax::lexer::{Kind, Token};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,11 +31,21 @@ const UNSEEN: &[&str] = &[
     "system", "tablespace", "user",
 ];
 
+/// The settings that change what a statement does to the catalog.
+pub(super) const SETTINGS: [&str; 2] = ["search_path", "session_replication_role"];
+
+pub(super) fn writes(tokens: &[Token]) -> bool {
+    tokens
+        .iter()
+        .any(|token| ["insert", "update", "delete", "merge"].iter().any(|verb| token.is(verb)))
+}
+
 pub(super) fn of(tokens: &[Token]) -> Verb {
     let word = |at: usize| tokens.get(at).filter(|t| t.kind == Kind::Word).map_or("", |t| &t.text);
     let sets = || {
-        let settings = ["search_path", "session_replication_role", "schema", "all"];
-        tokens.iter().any(|token| settings.contains(&&*token.text) || !token.text.is_ascii())
+        let matters = |name: &str| SETTINGS.contains(&name) || name == "schema" || name == "all";
+        let name = tokens.iter().skip(1).find(|token| !token.is("local") && !token.is("session"));
+        name.is_none_or(|name| matters(&name.text) || has_hole(&name.text))
     };
     match word(0) {
         "do" => Verb::Do,
@@ -48,7 +59,11 @@ pub(super) fn of(tokens: &[Token]) -> Verb {
         }
         "" if tokens.first().is_some_and(|first| first.is("(")) => Verb::Data,
         "set" | "reset" if !sets() => Verb::Inert,
-        "alter" if UNSEEN.contains(&word(1)) && has(tokens, &["search_path"]) => Verb::Ddl,
+        "alter"
+            if UNSEEN.contains(&word(1)) && SETTINGS.iter().any(|name| has(tokens, &[name])) =>
+        {
+            Verb::Ddl
+        }
         "create" | "alter" | "drop" if UNSEEN.contains(&word(1)) => Verb::Inert,
         "alter" if only_changes_owner(tokens) => Verb::Inert,
         "create" if (1..4).any(|at| word(at) == "table" || word(at) == "materialized") => {

@@ -1,16 +1,17 @@
 //! Makes of the catalog after a statement one that holds whether or not the statement ran.
 //!
 //! What was created stays. A new constraint stays too, so that later DDL and `ON CONFLICT` find
-//! it, but as one that is not valid. What cannot be so mended is reported.
+//! it, but as one that proves nothing. What cannot be so mended is reported.
 
 use std::sync::Arc;
 
 use crate::algebra::NullRule;
 use crate::catalog::{
-    Body, Catalog, Column, ColumnDefault, Index, IndexKey, Relation, RelationKind, StoredExpr,
-    Timing, TypeKind,
+    Body, Catalog, Column, ColumnDefault, ForeignKey, Index, IndexKey, Relation, RelationKind,
+    StoredExpr, Timing, Trigger, TypeKind,
 };
 use crate::ids::{RelationId, Slot};
+use crate::syntax::ast::{Expr, ExprKind};
 
 #[derive(Default)]
 pub(super) struct Changes {
@@ -35,6 +36,11 @@ type Born<'a> = &'a dyn Fn(RelationId, Option<Slot>) -> bool;
 
 fn same(a: &StoredExpr, b: &StoredExpr) -> bool {
     Arc::ptr_eq(&a.source, &b.source)
+}
+
+/// Makes an expression prove nothing, even when it is bound again.
+fn blur(expr: &mut StoredExpr) {
+    (expr.bound, expr.source) = (None, Arc::new(Expr::new(ExprKind::Null, expr.source.span)));
 }
 
 fn same_index(a: &Index, b: &Index) -> bool {
@@ -116,8 +122,8 @@ impl Changes {
         new.row_security |= old.row_security;
         for was in old.triggers.iter().filter(|was| was.timing != Timing::After && was.enabled) {
             let mut triggers = new.triggers.iter_mut();
-            let key = |t: &crate::catalog::Trigger| {
-                (t.function, t.timing, t.events.clone(), t.for_each_row)
+            let key = |t: &Trigger| {
+                (t.function, t.timing, t.events.clone(), t.for_each_row, t.columns.clone())
             };
             match triggers.find(|is| key(is) == key(was)) {
                 Some(is) => is.enabled = true,
@@ -145,11 +151,13 @@ impl Changes {
             (ColumnDefault::Generated(a), ColumnDefault::Generated(b)) => same(a, b),
             (ColumnDefault::Identity { .. }, ColumnDefault::Identity { .. }) => true,
             (ColumnDefault::None | ColumnDefault::Value(_), ColumnDefault::Value(default)) => {
-                default.bound = None;
+                blur(default);
                 true
             }
             (ColumnDefault::Value(default), is @ ColumnDefault::None) => {
-                *is = ColumnDefault::Value(StoredExpr { bound: None, ..default.clone() });
+                let mut default = default.clone();
+                blur(&mut default);
+                *is = ColumnDefault::Value(default);
                 true
             }
             (was, is) => matches!((was, is), (ColumnDefault::None, ColumnDefault::None)),
@@ -161,18 +169,21 @@ impl Changes {
 
     fn constraints(&mut self, id: RelationId, old: &Relation, new: &mut Relation) {
         for index in new.indexes.iter_mut().filter(|index| index.unique) {
-            index.valid &= old.indexes.iter().any(|was| was.valid && same_index(was, index));
+            let kept = |was: &Index| was.valid && same_index(was, index);
+            index.uncertain |= !old.indexes.iter().any(|was| !was.uncertain && kept(was));
         }
         for key in &mut new.foreign_keys {
-            let shape = |k: &crate::catalog::ForeignKey| {
+            let shape = |k: &ForeignKey| {
                 (k.columns.clone(), k.parent, k.parent_columns.clone(), k.match_full, k.deferrable)
             };
-            key.valid &= old.foreign_keys.iter().any(|was| was.valid && shape(was) == shape(key));
+            let was = old.foreign_keys.iter().find(|was| shape(was) == shape(key));
+            key.valid &= was.is_some_and(|was| was.valid);
+            key.bypassed |= was.is_none();
         }
         for check in &mut new.checks {
             match old.checks.iter().find(|was| same(&was.condition, &check.condition)) {
                 Some(was) => check.valid &= was.valid,
-                None => (check.valid, check.condition.bound) = (false, None),
+                None => blur(&mut check.condition),
             }
         }
         let names = |of: &Relation| -> Vec<String> {
@@ -205,7 +216,7 @@ impl Changes {
             match (&old.kind, &mut new.kind) {
                 (TypeKind::Domain(was), TypeKind::Domain(is)) => {
                     is.not_null &= was.not_null;
-                    is.default.iter_mut().for_each(|default| default.bound = None);
+                    is.default.iter_mut().for_each(blur);
                 }
                 (TypeKind::Enum(was), TypeKind::Enum(is)) => {
                     self.visible |= was.iter().any(|was| !is.iter().any(|is| is.name == was.name));

@@ -34,6 +34,11 @@ impl Settings {
 }
 
 impl Session<'_> {
+    /// Whether writes go past the foreign keys, and so change what the catalog proves.
+    pub(in crate::replay) fn is_replica(&self) -> bool {
+        self.settings.replica
+    }
+
     pub(super) fn set(&mut self, Setting { name, values, scope }: Setting, span: Span) {
         if matches!(&*name, "session_replication_role" | "all") {
             let replica =

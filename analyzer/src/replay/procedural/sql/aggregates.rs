@@ -6,7 +6,8 @@ use super::Scope;
 use super::casts::to_text;
 use super::functions::built_in;
 use crate::catalog::{Function, FunctionKind};
-use crate::replay::procedural::evaluator::{Evaluator, Outcome};
+use crate::replay::procedural::conditions::Outcome;
+use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::value::Value;
 use crate::syntax::ast::{Call, Expr, ExprKind, OrderItem};
 

@@ -2,7 +2,8 @@
 
 use super::Scope;
 use super::operators::{self, quantified};
-use crate::replay::procedural::evaluator::{Evaluator, Outcome};
+use crate::replay::procedural::conditions::Outcome;
+use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::value::Value;
 use crate::syntax::ast::{Expr, ExprKind, Name, Step, Test};
 

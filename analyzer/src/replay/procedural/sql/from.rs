@@ -7,9 +7,11 @@
 use std::rc::Rc;
 
 use super::{Row, Scope, Table};
+use crate::catalog::Function;
 use crate::clauses::JoinKind;
 use crate::ids::FIRST_USER_ID;
-use crate::replay::procedural::evaluator::{Evaluator, Outcome};
+use crate::replay::procedural::conditions::Outcome;
+use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::rows::{Count, Rows};
 use crate::replay::procedural::system;
 use crate::replay::procedural::value::Value;
@@ -225,7 +227,7 @@ impl Evaluator<'_, '_> {
         let [TableCall { call, .. }] = calls else { return Ok(unknown) };
         let ExprKind::Call(call) = &*call.kind else { return Ok(unknown) };
         let (name, mut rows) = (call.name.name.text.clone(), self.call_for_rows(call, scope)?);
-        let scalar = |function: &crate::catalog::Function| function.outputs.is_empty();
+        let scalar = |function: &Function| function.outputs.is_empty();
         if rows.columns.len() <= 1 && self.may_call(call, scalar) {
             rows.columns =
                 vec![item.alias.as_ref().map_or(&name, |alias| &alias.name.text).clone()];

@@ -3,7 +3,8 @@
 use super::Scope;
 use super::casts::to_text;
 use crate::catalog::Catalog;
-use crate::replay::procedural::evaluator::{Evaluator, LONGEST_VALUE, Outcome};
+use crate::replay::procedural::conditions::Outcome;
+use crate::replay::procedural::evaluator::{Evaluator, LONGEST_VALUE};
 use crate::replay::procedural::rows::Rows;
 use crate::replay::procedural::text::{self, quote_ident, quote_literal};
 use crate::replay::procedural::value::Value;
@@ -117,6 +118,7 @@ fn builder(catalog: &Catalog, name: &str, args: &[Value]) -> Option<Value> {
             let args: Vec<_> = args.iter().map(printed).collect();
             text::format(template, &args, LONGEST_VALUE).map(Value::from)
         }
+        ("text" | "name", [value]) => mapped(value, str::to_owned),
         ("concat", _) => joined(args, ""),
         ("concat_ws", [Value::Text(separator), items @ ..]) => joined(items, separator),
         ("array_to_string", [array, Value::Text(separator)]) => joined(&array.leaves()?, separator),

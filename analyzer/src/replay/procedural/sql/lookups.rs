@@ -1,11 +1,15 @@
 //! The built-in functions that read the catalog or the session.
 
+use super::casts::to_text;
+use crate::algebraize;
 use crate::catalog::Catalog;
 use crate::ids::SchemaId;
-use crate::replay::procedural::evaluator::{Evaluator, Outcome, Stop};
+use crate::replay::procedural::conditions::{Outcome, Stop};
+use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::system::{self, names};
 use crate::replay::procedural::text::{DATABASE, quote_ident, quote_literal};
 use crate::replay::procedural::value::Value;
+use crate::replay::procedural::verbs::SETTINGS;
 use crate::syntax::ast::QualifiedName;
 use crate::syntax::parse::Parser;
 
@@ -18,12 +22,12 @@ impl Evaluator<'_, '_> {
                 Err(Stop::Raised(_)) => Value::Null,
                 found => found?,
             }),
-            ("set_config", [setting, value, local]) if setting.text() == Some("search_path") => {
-                let path = super::casts::to_text(self.session.catalog, value).unwrap_or_default();
-                let (path, local) = (quote_literal(&path), local.bool() == Some(true));
-                self.set_search_path(&format!(
-                    "SELECT set_config('search_path', {path}, {local})"
-                ))?;
+            ("set_config", [Value::Text(setting), value, local])
+                if SETTINGS.contains(&&**setting) =>
+            {
+                let text = quote_literal(&to_text(self.session.catalog, value).unwrap_or_default());
+                let local = local.bool() == Some(true);
+                self.configure(&format!("SELECT set_config('{setting}', {text}, {local})"))?;
                 Some(value.clone())
             }
             _ => read(self.session.catalog, name, args),
@@ -94,7 +98,7 @@ fn procedure(catalog: &Catalog, signature: &str) -> Option<Option<Value>> {
         let types = |p: &mut Parser| if p.is(")") { Ok(vec![]) } else { p.list(Parser::type_name) };
         Ok((name, p.parenthesized(types)?))
     })?;
-    let types = types.iter().map(|ty| crate::algebraize::type_named(catalog, ty).ok());
+    let types = types.iter().map(|ty| algebraize::type_named(catalog, ty).ok());
     let types: Vec<_> = types.map(|found| found.map(|(id, _)| id)).collect();
     let mut ids = catalog.find_functions(&name).unwrap_or_default().into_iter().map(|(id, _)| id);
     let takes = |id: &_| catalog.function(*id).params.iter().map(|p| Some(p.ty)).eq(types.clone());

@@ -4,7 +4,8 @@ use super::aggregates::{has_call, sort};
 use super::from::Joined;
 use super::{Row, Scope};
 use crate::clauses::SetOperator;
-use crate::replay::procedural::evaluator::{Evaluator, Outcome};
+use crate::replay::procedural::conditions::Outcome;
+use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::rows::{Count, Rows};
 use crate::replay::procedural::value::Value;
 use crate::syntax::ast::{

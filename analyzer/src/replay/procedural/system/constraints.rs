@@ -18,7 +18,8 @@ pub(crate) enum Constraint {
 
 fn all(relation: &Relation) -> impl Iterator<Item = Constraint> {
     let indexes = relation.indexes.iter().enumerate().filter(|(_, i)| i.constraint.is_some());
-    let not_nulls = relation.live_columns().filter(|(_, column)| column.not_null.is_some());
+    let not_nulls =
+        relation.live_columns().filter(|(_, c)| c.not_null.is_some() && relation.is_table());
     (not_nulls.map(|(slot, _)| Constraint::NotNull(slot)))
         .chain((0..relation.checks.len()).map(Constraint::Check))
         .chain(indexes.map(|(place, _)| Constraint::Index(place)))
@@ -141,8 +142,25 @@ pub(super) fn field(catalog: &Catalog, id: RelationId, which: Constraint, column
         "conkey" => numbers(&which.slots(of)),
         "confrelid" => Value::Int(key.map_or(0, |key| key.parent.0.into())),
         "confkey" => key.map_or(Value::Null, |key| numbers(&key.parent_columns)),
+        "confupdtype" | "confdeltype" | "update_rule" | "delete_rule" => {
+            let action = key.map(|key| key.actions[usize::from(column.contains("del"))]);
+            let (letter, words) = match action {
+                None => (" ", ""),
+                Some("no") => ("a", "NO ACTION"),
+                Some("restrict") => ("r", "RESTRICT"),
+                Some("cascade") => ("c", "CASCADE"),
+                Some(_) => {
+                    return if column.ends_with("rule") {
+                        format!("SET {HOLE}").into()
+                    } else {
+                        Value::Unknown
+                    };
+                }
+            };
+            if column.ends_with("rule") { words } else { letter }.into()
+        }
         "conindid" if key.is_none() => Value::Int(match which {
-            Constraint::Index(_) => part_oid("index", id, which.name(of)),
+            Constraint::Index(place) => names::index_oid(id, of.indexes[place].id),
             _ => 0,
         }),
         _ => Value::Unknown,
@@ -163,13 +181,25 @@ pub(crate) fn definition(catalog: &Catalog, oid: i64) -> Option<String> {
         Constraint::Index(place) if kind.0 != "x" && !of.indexes[place].nulls_not_distinct => {
             let more =
                 if which.is_deferrable(of) { format!(" DEFERRABLE{HOLE}") } else { "".into() };
-            format!("{} ({columns}){more}", kind.1)
+            match &of.indexes[place].included[..] {
+                [] => format!("{} ({columns}){more}", kind.1),
+                included => {
+                    format!("{} ({columns}) INCLUDE ({}){more}", kind.1, list(of, included))
+                }
+            }
         }
         Constraint::Foreign(place) => {
             let key = &of.foreign_keys[place];
             let parent = names::relation_text(catalog, key.parent.0.into())?;
             let parent_columns = list(catalog.relation(key.parent), &key.parent_columns);
-            format!("FOREIGN KEY ({columns}) REFERENCES {parent}({parent_columns}){HOLE}")
+            let plain = key.valid && !(key.match_full || key.deferrable || key.temporal);
+            let actions =
+                ["UPDATE", "DELETE"].into_iter().zip(key.actions).filter(|(_, to)| *to != "no");
+            let rest = match plain && !key.actions.contains(&"set") {
+                true => actions.map(|(on, to)| format!(" ON {on} {}", to.to_uppercase())).collect(),
+                false => HOLE.to_string(),
+            };
+            format!("FOREIGN KEY ({columns}) REFERENCES {parent}({parent_columns}){rest}")
         }
         Constraint::NotNull(_) if which.is_valid(of) => format!("NOT NULL {columns}"),
         Constraint::NotNull(_) => format!("NOT NULL {columns} NOT VALID"),

@@ -48,11 +48,12 @@ impl Item {
             (Item::Constraint(id, which) | Item::Usage(id, which, ..), _) => {
                 constraints::field(catalog, id, which, column)
             }
-            (Item::Inheritance { child, .. }, "inhrelid") => oid(child.0),
-            (Item::Inheritance { parent, .. }, "inhparent") => oid(parent.0),
+            (Item::Inheritance { child, .. }, "inhrelid") => Value::Int(child),
+            (Item::Inheritance { parent, .. }, "inhparent") => Value::Int(parent),
             (Item::Trigger(id, place, event), _) => trigger(catalog, id, place, event, column),
             (Item::Rule(id, place), "rulename") => (*catalog.relation(id).rules[place].name).into(),
             (Item::Rule(id, _), "schemaname" | "tablename") => relation(catalog, id, column),
+            (Item::DomainConstraint(id, place), _) => domain_constraint(catalog, id, place, column),
             (Item::Type(id), _) => data_type(catalog, id, column),
             (Item::Label(id, _), "enumtypid") => oid(id.0),
             (Item::Label(_, place), "enumsortorder") => (place + 1).into(),
@@ -73,7 +74,7 @@ impl Item {
 }
 
 fn is_partition(catalog: &Catalog, of: &Relation) -> bool {
-    of.parents.iter().any(|id| matches!(catalog.relation(*id).kind, RelationKind::Partitioned))
+    of.parents.iter().any(|id| catalog.relation(*id).is_partitioned())
 }
 
 fn relation(catalog: &Catalog, id: RelationId, column: &str) -> Value {
@@ -114,11 +115,11 @@ fn index(catalog: &Catalog, id: RelationId, place: usize, column: &str) -> Value
     let of = catalog.relation(id);
     let index = &of.indexes[place];
     match column {
-        "oid" | "indexrelid" => Value::Int(part_oid("index", id, &index.name)),
+        "oid" | "indexrelid" => Value::Int(names::index_oid(id, index.id)),
         "relname" | "indexname" => index.name.as_str().into(),
         "relnamespace" | "schemaname" | "tablename" => relation(catalog, id, column),
         "relkind" => if matches!(of.kind, RelationKind::Partitioned) { "I" } else { "i" }.into(),
-        "relispartition" if of.parents.is_empty() => false.into(),
+        "relispartition" => index.parent.is_some().into(),
         "relrowsecurity" => false.into(),
         "reltype" => oid(0),
         "indrelid" => oid(id.0),
@@ -129,15 +130,21 @@ fn index(catalog: &Catalog, id: RelationId, place: usize, column: &str) -> Value
         "indimmediate" => (!index.deferrable).into(),
         "indisvalid" => index.valid.into(),
         "indisready" | "indislive" => true.into(),
-        "indnkeyatts" | "indnatts" => index.keys.len().into(),
+        "indnkeyatts" => index.keys.len().into(),
+        "indnatts" => (index.keys.len() + index.included.len()).into(),
         "indkey" => {
-            Value::Array(index_slots(index).map(|at| at.map_or(0, |at| at + 1).into()).collect())
+            let slots = index_slots(index).chain(index.included.iter().copied().map(Some));
+            Value::Array(slots.map(|at| at.map_or(0, |at| at + 1).into()).collect())
         }
         "indpred" => index.predicate.as_ref().map_or(Value::Null, |_| SOME_TEXT.into()),
         "indexdef" => {
             let unique = if index.unique { "UNIQUE " } else { "" };
             let name = quote_ident(&index.name);
-            format!("CREATE {unique}INDEX {name} ON {HOLE}").into()
+            // Each key may be followed by an operator class and a direction, which we do not keep.
+            let key =
+                |at: Option<Slot>| at.map_or(String::new(), |at| quote_ident(&of.columns[at].name));
+            let keys: Vec<_> = index_slots(index).map(|at| format!("{}{HOLE}", key(at))).collect();
+            format!("CREATE {unique}INDEX {name} ON {HOLE} ({}){HOLE}", keys.join(", ")).into()
         }
         _ => Value::Unknown,
     }
@@ -218,7 +225,7 @@ fn trigger(catalog: &Catalog, id: RelationId, at: usize, on: Option<Event>, colu
         "tgrelid" => oid(id.0),
         "tgfoid" => oid(trigger.function.0),
         "tgisinternal" => false.into(),
-        "tgparentid" if of.parents.is_empty() => oid(0),
+        "tgparentid" if !trigger.inherited => oid(0),
         "trigger_schema" | "event_object_schema" => schema_name(catalog, of.schema),
         "event_object_table" => of.name.as_str().into(),
         "event_manipulation" => Value::or_unknown(on.map(|on| format!("{on:?}").to_uppercase())),
@@ -257,6 +264,22 @@ fn data_type(catalog: &Catalog, id: TypeId, column: &str) -> Value {
             TypeKind::Range { .. } => "r",
             TypeKind::Multirange { .. } => "m",
         }),
+        _ => Value::Unknown,
+    }
+}
+
+fn domain_constraint(catalog: &Catalog, id: TypeId, place: usize, column: &str) -> Value {
+    let def = catalog.type_def(id);
+    let TypeKind::Domain(domain) = &def.kind else { return Value::Unknown };
+    let (name, condition) = &domain.constraints[place];
+    match column {
+        "conname" | "constraint_name" => name.as_str().into(),
+        "contype" => if condition.is_some() { "c" } else { "n" }.into(),
+        "contypid" => oid(id.0),
+        "conrelid" | "confrelid" | "conindid" => oid(0),
+        "connamespace" => oid(def.schema.0),
+        "constraint_schema" => schema_name(catalog, def.schema),
+        "domain_name" | "domain_schema" => data_type(catalog, id, column),
         _ => Value::Unknown,
     }
 }

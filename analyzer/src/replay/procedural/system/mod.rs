@@ -25,14 +25,16 @@ pub(crate) enum Item {
     Constraint(RelationId, Constraint),
     /// A constraint, a column that it uses, and that column's place in the key.
     Usage(RelationId, Constraint, (RelationId, Slot), usize),
+    /// Two relations or two indexes.
     Inheritance {
-        child: RelationId,
-        parent: RelationId,
+        child: i64,
+        parent: i64,
     },
     Trigger(RelationId, usize, Option<Event>),
     Rule(RelationId, usize),
     Type(TypeId),
     Label(TypeId, usize),
+    DomainConstraint(TypeId, usize),
     Function(FunctionId),
     /// By its place in the catalog's list. The place after the last is PL/pgSQL's.
     Extension(usize),
@@ -74,6 +76,7 @@ pub(super) fn items(
             let all = catalog.functions.iter().map(|(id, _)| id).chain(built_in);
             items.extend(all.map(Item::Function));
         }
+        "domain_constraints" => {}
         name => {
             // Asking about a sample tells a view with no rows from one that we do not know.
             let sample = Relation::new(SchemaId::SYSTEM, String::new(), RelationKind::Table);
@@ -83,13 +86,21 @@ pub(super) fn items(
             }
         }
     }
+    if matches!(&*view.name, "pg_constraint" | "check_constraints" | "domain_constraints") {
+        for (id, def) in catalog.types.iter() {
+            if let TypeKind::Domain(domain) = &def.kind {
+                items
+                    .extend((0..domain.constraints.len()).map(|at| Item::DomainConstraint(id, at)));
+            }
+        }
+    }
     Some(items)
 }
 
 pub(super) fn index(catalog: &Catalog, oid: i64) -> Option<Item> {
     let id = names::part_owner(oid);
     let mut indexes = catalog.relations.get(id)?.indexes.iter();
-    let place = indexes.position(|index| names::part_oid("index", id, &index.name) == oid)?;
+    let place = indexes.position(|index| names::index_oid(id, index.id) == oid)?;
     Some(Item::Index(id, place))
 }
 
@@ -116,7 +127,13 @@ fn add_parts(items: &mut Vec<Item>, view: &str, id: RelationId, of: &Relation) -
             }
         }
         "pg_inherits" => {
-            items.extend(of.parents.iter().map(|&parent| Item::Inheritance { child: id, parent }));
+            for parent in &of.parents {
+                items.push(Item::Inheritance { child: id.0.into(), parent: parent.0.into() });
+                items.extend(of.indexes.iter().filter_map(|index| {
+                    let parent = names::index_oid(*parent, index.parent?);
+                    Some(Item::Inheritance { child: names::index_oid(id, index.id), parent })
+                }));
+            }
         }
         "pg_trigger" => items.extend((0..of.triggers.len()).map(|t| Item::Trigger(id, t, None))),
         "triggers" => {

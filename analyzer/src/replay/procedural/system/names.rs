@@ -28,12 +28,16 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("varchar", "character varying"),
 ];
 
-/// An identifier for an index, a constraint or a trigger, which have none in our catalog. It lies
+/// An identifier for a constraint or a trigger, which have none in our catalog. It lies
 /// above those of all other objects, and is the same whatever is added or dropped beside it.
 pub(super) fn part_oid(kind: &str, owner: RelationId, name: &str) -> i64 {
     let mut hasher = DefaultHasher::new();
     (kind, name).hash(&mut hasher);
     i64::from(owner.0) << 32 | (hasher.finish() >> 32) as i64
+}
+
+pub(super) fn index_oid(owner: RelationId, index: u32) -> i64 {
+    i64::from(owner.0) << 32 | i64::from(index)
 }
 
 pub(super) fn part_owner(oid: i64) -> RelationId {
@@ -66,8 +70,9 @@ pub(crate) fn relation_oid(catalog: &Catalog, name: &QualifiedName) -> Option<i6
     let text = &name.name.text;
     catalog.path(name.schema.as_ref()).ok()?.into_iter().find_map(|schema| {
         let mut relations = catalog.relations.iter().filter(|(_, of)| of.schema == schema);
-        let owner = relations.find(|(_, of)| of.indexes.iter().any(|index| index.name == *text));
-        owner.map(|(id, _)| part_oid("index", id, text))
+        relations.find_map(|(id, of)| {
+            Some(index_oid(id, of.indexes.iter().find(|i| i.name == *text)?.id))
+        })
     })
 }
 
@@ -84,8 +89,7 @@ pub(crate) fn relation_name(catalog: &Catalog, oid: i64) -> Option<(SchemaId, &s
         Ok(id) => catalog.relations.get(RelationId(id)).map(|of| (of.schema, &of.name))?,
         Err(_) => {
             let (id, of) = (part_owner(oid), catalog.relations.get(part_owner(oid))?);
-            let mut names = of.indexes.iter().map(|index| &index.name);
-            (of.schema, names.find(|name| part_oid("index", id, name) == oid)?)
+            (of.schema, &of.indexes.iter().find(|index| index_oid(id, index.id) == oid)?.name)
         }
     };
     let found = relation_oid(catalog, &QualifiedName::plain(name, Span::default()));
