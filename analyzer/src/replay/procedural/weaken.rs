@@ -162,9 +162,9 @@ impl Changes {
             }
             (was, is) => matches!((was, is), (ColumnDefault::None, ColumnDefault::None)),
         };
-        defaults_agree
-            && (&was.name, was.ty, &was.modifier, was.collation)
-                == (&is.name, is.ty, &is.modifier, is.collation)
+        // Constraints hold under either type, and the two kinds of text look alike to a query.
+        self.visible |= was.ty != is.ty && !(was.ty.is_text() && is.ty.is_text());
+        defaults_agree && (&was.name, was.collation) == (&is.name, is.collation)
     }
 
     fn constraints(&mut self, id: RelationId, old: &Relation, new: &mut Relation) {

@@ -199,3 +199,12 @@ DO $$ BEGIN ALTER TABLE users ADD UNIQUE (bio); EXCEPTION WHEN others THEN NULL;
 CREATE TABLE t (bio varchar(200) REFERENCES users (bio));
 -- expect
 t(bio) [t_bio_fkey]
+
+-- case: a column may have become another kind of text
+DO $$ BEGIN ALTER TABLE users ALTER bio TYPE text; EXCEPTION WHEN feature_not_supported THEN NULL; END $$;
+-- expect
+
+-- case: a column may have another type
+DO $$ BEGIN ALTER TABLE posts ALTER title TYPE int USING title::int; EXCEPTION WHEN others THEN NULL; END $$;
+-- expect
+warning
