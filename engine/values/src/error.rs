@@ -72,6 +72,11 @@ impl Error {
         Error::new("22012", "division by zero")
     }
 
+    #[cold]
+    pub fn too_long() -> Self {
+        Error::new("54000", "requested length too large")
+    }
+
     /// An argument that a function does not take.
     #[cold]
     pub fn parameter(message: impl Into<String>) -> Self {

@@ -19,12 +19,15 @@
 
 mod array;
 mod bits;
+mod bytea;
 mod codec;
 mod context;
 pub mod datetime;
 mod datum;
 mod error;
+mod float;
 mod forms;
+mod integer;
 pub mod json;
 pub mod network;
 mod numeric;
@@ -34,6 +37,7 @@ mod record;
 pub mod registry;
 pub mod text_search;
 mod types;
+mod uuid;
 mod value;
 
 pub use array::{Array, Dimension};

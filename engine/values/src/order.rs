@@ -8,7 +8,6 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 use crate::datum::each_datum;
-use crate::range::Range;
 use crate::types::{Kind, Type};
 use crate::value::Value;
 
@@ -51,18 +50,12 @@ impl Type {
 
     /// A value whose own order, equality and hash are those that this type gives to `value`.
     pub fn canonical(&self, value: &Value) -> Value {
-        let bounds = |subtype: &Type, range: &Range| range.map(|bound| subtype.canonical(bound));
         match (self.kind(), value) {
             _ if self.is_plain() => value.clone(),
             (Kind::Bpchar, Value::Text(text)) => text.trim_end_matches(' ').into(),
             (Kind::Citext, Value::Text(text)) => lower(text).into(),
             (Kind::Array(element), Value::Array(array)) => {
                 array.with_elements(array.elements().iter().map(|v| element.canonical(v))).into()
-            }
-            (Kind::Range(subtype), Value::Range(range)) => bounds(subtype, range).into(),
-            (Kind::Multirange(range), Value::Multirange(ranges)) => {
-                let subtype = range.element().unwrap_or(range);
-                Value::Multirange(ranges.iter().map(|range| bounds(subtype, range)).collect())
             }
             _ => value.clone(),
         }

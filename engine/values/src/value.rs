@@ -14,6 +14,9 @@ use crate::range::Range;
 use crate::record::Record;
 use crate::text_search::{TsQuery, TsVector};
 
+/// The most bytes that a function puts into one string.
+pub(crate) const MAX_LENGTH: usize = (1 << 30) - 5;
+
 /// A string that needs no allocation up to 23 bytes, and is shared beyond.
 pub type Text = smol_str::SmolStr;
 

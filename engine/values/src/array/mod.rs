@@ -1,6 +1,7 @@
 //! Arrays: a flat list of elements in row-major order, with a length and a lower bound for each
 //! dimension. An empty array has no dimensions.
 
+pub(crate) mod forms;
 mod subscripts;
 
 use std::cmp::Ordering;
@@ -24,6 +25,11 @@ pub struct Dimension {
 }
 
 impl Dimension {
+    fn between(lower: i32, upper: i32) -> Result<Dimension> {
+        let length = upper.checked_sub(lower).and_then(|distance| distance.checked_add(1));
+        Ok(Dimension { lower, length: length.ok_or_else(too_large)? })
+    }
+
     pub fn upper(self) -> i32 {
         self.lower + (self.length - 1)
     }

@@ -1,6 +1,6 @@
 //! Reading and writing elements and slices.
 
-use super::{Array, Dimension, count, too_large};
+use super::{Array, Dimension, count};
 use crate::error::{Error, Result};
 use crate::value::Value;
 
@@ -46,7 +46,7 @@ impl Array {
         let too_small = || subscript_error("source array too small");
         if self.dimensions.is_empty() {
             let dimension = |span: &Span| match *span {
-                (Some(lower), Some(upper)) => from_bounds(lower, upper),
+                (Some(lower), Some(upper)) => Dimension::between(lower, upper),
                 _ => Err(subscript_error("array slice subscript must provide both boundaries")),
             };
             let dimensions = spans.iter().map(dimension).collect::<Result<Vec<_>>>()?;
@@ -66,7 +66,7 @@ impl Array {
             if self.dimensions.len() > 1 && (lower < dimension.lower || upper > dimension.upper()) {
                 return Err(subscript_error("array subscript out of range"));
             }
-            *dimension = from_bounds(lower, upper)?;
+            *dimension = Dimension::between(lower, upper)?;
         }
         let needed = count(&window)?;
         let mut result = self.covering(window[0])?;
@@ -80,7 +80,8 @@ impl Array {
     /// A copy, padded with NULLs to cover `wanted` if it has one dimension.
     fn covering(&self, wanted: Dimension) -> Result<Array> {
         let [own] = self.dimensions[..] else { return Ok(self.clone()) };
-        let both = from_bounds(own.lower.min(wanted.lower), own.upper().max(wanted.upper()))?;
+        let both =
+            Dimension::between(own.lower.min(wanted.lower), own.upper().max(wanted.upper()))?;
         let mut elements = vec![Value::Null; count(&[both])?];
         let start = (own.lower - both.lower) as usize;
         elements[start..start + self.elements.len()].clone_from_slice(&self.elements);
@@ -105,11 +106,6 @@ impl Array {
             starts.flat_map(|start| start..start + part.length as usize).collect()
         })
     }
-}
-
-fn from_bounds(lower: i32, upper: i32) -> Result<Dimension> {
-    let length = upper.checked_sub(lower).and_then(|distance| distance.checked_add(1));
-    Ok(Dimension { lower, length: length.ok_or_else(too_large)? })
 }
 
 pub(super) fn subscript_error(message: &str) -> Error {

@@ -84,6 +84,27 @@ impl Registry {
         insert(&mut self.aggregates, signatures, function);
     }
 
+    /// Comparisons by [`Value`]'s own order. The end of each name tells which it is: `eq`, `ne`,
+    /// `lt`, `le`, `gt`, `ge`, `cmp`, `larger` or `smaller`.
+    pub(crate) fn comparisons(&mut self, names: &'static str) {
+        let by_ending: [(&str, ScalarFn); 9] = [
+            ("eq", |a| Ok((a[0] == a[1]).into())),
+            ("ne", |a| Ok((a[0] != a[1]).into())),
+            ("lt", |a| Ok((a[0] < a[1]).into())),
+            ("le", |a| Ok((a[0] <= a[1]).into())),
+            ("gt", |a| Ok((a[0] > a[1]).into())),
+            ("ge", |a| Ok((a[0] >= a[1]).into())),
+            ("cmp", |a| Ok(Value::Int(a[0].cmp(&a[1]) as i64))),
+            ("larger", |a| Ok(a[usize::from(a[0] <= a[1])].clone())),
+            ("smaller", |a| Ok(a[usize::from(a[0] >= a[1])].clone())),
+        ];
+        for name in names.split_ascii_whitespace() {
+            let found = by_ending.iter().find(|(ending, _)| name.ends_with(ending));
+            debug_assert!(found.is_some(), "{name} is no comparison");
+            self.scalars.extend(found.map(|(_, function)| (name, *function)));
+        }
+    }
+
     /// The defaults of the last parameters.
     pub(crate) fn defaults(&mut self, signatures: &'static str, values: fn() -> Vec<Value>) {
         insert(&mut self.defaults, signatures, values);

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 pub use enums::{EnumType, Label};
 
+use crate::error::{Error, Result};
+
 /// Shared, so that a clone is cheap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Type(Arc<Definition>);
@@ -87,7 +89,7 @@ impl Type {
     pub fn new(oid: u32, name: impl Into<String>, kind: Kind) -> Type {
         let plain = match &kind {
             Kind::Bpchar | Kind::Citext => false,
-            Kind::Array(inner) | Kind::Range(inner) | Kind::Multirange(inner) => inner.is_plain(),
+            Kind::Array(element) => element.is_plain(),
             _ => true,
         };
         let name = name.into();
@@ -182,6 +184,12 @@ impl Type {
         }
     }
 
+    pub(crate) fn label(&self, id: u32) -> Result<&Label> {
+        self.labels()
+            .and_then(|labels| labels.label(id))
+            .ok_or_else(|| Error::mismatch(self.name()))
+    }
+
     /// The modifier as the protocol and `pg_attribute` give it, or -1.
     pub fn typmod(&self) -> i32 {
         const HEADER: i32 = 4;
@@ -191,7 +199,7 @@ impl Type {
             (Kind::Varchar | Kind::Bpchar, [length, ..]) => length + HEADER,
             (Kind::Numeric, [precision]) => (precision << 16) + HEADER,
             (Kind::Numeric, [precision, scale, ..]) => (precision << 16 | scale & 0x7ff) + HEADER,
-            (Kind::Interval, [precision]) => 0x7fff << 16 | precision,
+            (Kind::Interval, [fields]) => fields << 16 | 0xffff,
             (Kind::Interval, [fields, precision, ..]) => fields << 16 | precision & 0xffff,
             (_, [first, ..]) => *first,
         }

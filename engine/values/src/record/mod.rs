@@ -1,5 +1,7 @@
 //! Values of composite types, and anonymous records.
 
+pub(crate) mod forms;
+
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 

@@ -1,0 +1,3 @@
+//! Byte strings.
+
+pub(crate) mod encodings;
