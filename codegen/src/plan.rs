@@ -128,9 +128,11 @@ fn output<'a>(
 
 /// The server cuts a name at 63 bytes, which an alias with a type's path can exceed.
 fn full_name<'a>(column: &'a Column, sql: &'a Place) -> &'a str {
-    let item = sql.text().get(column.span.range()).unwrap_or_default();
-    let quoted = item.strip_suffix('"').and_then(|item| item.rsplit('"').next());
-    quoted.filter(|full| full.len() > 63 && full.starts_with(&column.name)).unwrap_or(&column.name)
+    let name = column.name.as_str();
+    let may_be_cut = name.len() >= 60 && name.contains(':');
+    let start = may_be_cut.then(|| sql.text().find(&format!("\"{name}"))).flatten();
+    let full = start.and_then(|at| sql.text()[at + 1..].split('"').next());
+    full.filter(|full| full.len() > 63).unwrap_or(name)
 }
 
 /// Whether the drivers must look this type up in the server's catalog.

@@ -85,7 +85,11 @@ fn field_value(spelling: Spelling<'_>, output: &Output<'_>, row_type: RowType<'_
 fn read(spelling: Spelling<'_>, output: &Output<'_>, rust: &str) -> String {
     let method = if output.nullable { "nullable" } else { "get" };
     let marker = spelling.marker(&output.column.ty);
-    format!("row.{method}::<{marker}, {rust}>({})", string_literal(&output.column.name))
+    let label = match output.name == output.column.name {
+        true => String::new(),
+        false => format!(".called({})", string_literal(&output.name)),
+    };
+    format!("row{label}.{method}::<{marker}, {rust}>({})", string_literal(&output.column.name))
 }
 
 /// The method that adds an argument, up to its opening parenthesis.

@@ -36,7 +36,7 @@ pub(crate) fn fits(expected: &Kind, found: &dyn ServerType) -> bool {
         (Kind::Array(expected), Parts::Array(found))
         | (Kind::Range(expected), Parts::Range(found))
         | (Kind::Multirange(expected), Parts::Multirange(found)) => fits(expected, found),
-        // The drivers do not know the parts of every multirange.
+        // tokio-postgres knows the parts of only the built-in multiranges.
         (Kind::Multirange(_), Parts::None) => {
             found.oid() >= FIRST_VARIABLE_OID || name.ends_with("multirange")
         }

@@ -20,20 +20,34 @@ pub struct Row<'a> {
     next: usize,
     /// All rows have the names and types of the first, so only that one is checked.
     is_first: bool,
+    /// What errors call the next column, if not by its name on the server.
+    label: Option<&'static str>,
 }
 
 impl<'a> Row<'a> {
     pub(crate) fn new(raw: &'a dyn RawRow, is_first: bool) -> Self {
-        Row { raw, next: 0, is_first }
+        Row { raw, next: 0, is_first, label: None }
+    }
+
+    /// Gives the next column's name without the overrides in its alias.
+    #[inline]
+    pub fn called(&mut self, label: &'static str) -> &mut Self {
+        self.label = Some(label);
+        self
     }
 
     /// Reads the next column, which is proved never to be NULL.
     #[inline]
     pub fn get<S: SqlType, T: FromSql<S>>(&mut self, name: &str) -> Result<T> {
-        let bytes = self.advance(name, S::KIND)?;
+        let label = self.label.take().unwrap_or(name);
+        if self.is_first {
+            self.check(name, label, S::KIND)?;
+        }
+        let bytes = self.raw.value(self.next)?;
+        self.next += 1;
         Value::<S>::read(bytes, "is NULL, but was compiled as never NULL").map_err(|cause| {
-            Error::converting(ErrorKind::Decode, format_args!("column `{name}`"), cause)
-                .in_column(name)
+            Error::converting(ErrorKind::Decode, format_args!("column `{label}`"), cause)
+                .in_column(label)
         })
     }
 
@@ -43,16 +57,7 @@ impl<'a> Row<'a> {
         self.get::<S, Option<T>>(name)
     }
 
-    #[inline]
-    fn advance(&mut self, name: &str, kind: &Kind) -> Result<Option<&'a [u8]>> {
-        if self.is_first {
-            self.check(name, kind)?;
-        }
-        self.next += 1;
-        self.raw.value(self.next - 1)
-    }
-
-    fn check(&self, name: &str, kind: &Kind) -> Result<()> {
+    fn check(&self, name: &str, label: &str, kind: &Kind) -> Result<()> {
         let change = match self.raw.column(self.next) {
             None => "is missing".to_owned(),
             Some((found, _)) if found != name => format!("has `{found}` in its place"),
@@ -61,7 +66,7 @@ impl<'a> Row<'a> {
                 format!("has type {}, but was compiled as {kind}", found.name().to_lowercase())
             }
         };
-        let message = format!("column `{name}` {change}: the database differs from the schema");
-        Err(Error::new(ErrorKind::ChangedColumn, message).in_column(name))
+        let message = format!("column `{label}` {change}: the database differs from the schema");
+        Err(Error::new(ErrorKind::ChangedColumn, message).in_column(label))
     }
 }

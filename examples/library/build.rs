@@ -1,0 +1,5 @@
+//! Rebuilds the crate when a migration is added.
+
+fn main() {
+    rowproof_codegen::build();
+}

@@ -1,0 +1,5 @@
+//! Generates queries/.
+
+fn main() {
+    rowproof_codegen::build();
+}

@@ -1,0 +1,172 @@
+//! Runs one test on each driver, each in a database of its own.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use postgres::NoTls;
+use rowproof::cardinality::{Cardinality, HasRows};
+use rowproof::{Query, Result};
+use tokio::runtime::Runtime;
+
+/// A database that is dropped with this value.
+pub(crate) struct Scratch {
+    pub(crate) url: String,
+    name: String,
+    server: postgres::Client,
+}
+
+impl Scratch {
+    pub(crate) fn empty() -> Self {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        let url = std::env::var("ROWPROOF_TEST_POSTGRES").expect("ROWPROOF_TEST_POSTGRES is set");
+        let name =
+            format!("rowproof_{}_{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let mut server = postgres::Client::connect(&url, NoTls).unwrap();
+        server.batch_execute(&format!("CREATE DATABASE {name}")).unwrap();
+        server.batch_execute(&format!("ALTER DATABASE {name} SET timezone = 'UTC'")).unwrap();
+        let joiner = if url.contains('?') { '&' } else { '?' };
+        Scratch { url: format!("{url}{joiner}dbname={name}"), name, server }
+    }
+
+    /// With the schema that this crate is compiled against.
+    pub(crate) fn migrated() -> Self {
+        let scratch = Scratch::empty();
+        scratch.execute(include_str!("../../catalog-fixtures/oddities/0001_schema.sql"));
+        scratch
+    }
+
+    pub(crate) fn connect(&self) -> postgres::Client {
+        postgres::Client::connect(&self.url, NoTls).unwrap()
+    }
+
+    /// Runs a script on another connection, behind the back of the driver under test.
+    pub(crate) fn execute(&self, script: &str) {
+        self.connect().batch_execute(script).unwrap();
+    }
+
+    pub(crate) async fn tokio_postgres(&self) -> tokio_postgres::Client {
+        let (client, connection) = tokio_postgres::connect(&self.url, NoTls).await.unwrap();
+        tokio::spawn(connection);
+        client
+    }
+
+    /// Both pools have one connection, so that a test sees the same session throughout.
+    pub(crate) fn deadpool(&self) -> deadpool_postgres::Pool {
+        let manager = deadpool_postgres::Manager::new(self.url.parse().unwrap(), NoTls);
+        deadpool_postgres::Pool::builder(manager).max_size(1).build().unwrap()
+    }
+
+    pub(crate) async fn sqlx(&self) -> sqlx::PgPool {
+        sqlx::postgres::PgPoolOptions::new().max_connections(1).connect(&self.url).await.unwrap()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let dropped = self.server.batch_execute(&format!("DROP DATABASE {} (FORCE)", self.name));
+        assert!(dropped.is_ok() || std::thread::panicking(), "{dropped:?}");
+    }
+}
+
+pub(crate) fn runtime() -> Runtime {
+    tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap()
+}
+
+enum Driver {
+    Postgres(Box<postgres::Client>),
+    Tokio(tokio_postgres::Client),
+    Deadpool(deadpool_postgres::Pool),
+    Sqlx(sqlx::PgPool),
+}
+
+/// One driver, behind blocking calls.
+pub(crate) struct Db {
+    pub(crate) name: &'static str,
+    /// Whether to wrap the executor in `Unprepared`.
+    pub(crate) unprepared: bool,
+    driver: Driver,
+    runtime: Runtime,
+    pub(crate) scratch: Scratch,
+}
+
+pub(crate) fn on_each_driver(test: impl Fn(&mut Db)) {
+    for name in ["postgres", "tokio-postgres", "deadpool", "sqlx"] {
+        println!("on {name}");
+        let (scratch, runtime) = (Scratch::migrated(), runtime());
+        let driver = match name {
+            "postgres" => Driver::Postgres(Box::new(scratch.connect())),
+            "tokio-postgres" => Driver::Tokio(runtime.block_on(scratch.tokio_postgres())),
+            "deadpool" => Driver::Deadpool(scratch.deadpool()),
+            _ => Driver::Sqlx(runtime.block_on(scratch.sqlx())),
+        };
+        test(&mut Db { name, unprepared: false, driver, runtime, scratch });
+    }
+}
+
+/// Evaluates `$blocking` or awaits `$async`, with `$executor` bound to the driver's.
+macro_rules! dispatch {
+    ($db:ident, |$executor:ident| $blocking:expr, $async:expr) => {
+        match &mut $db.driver {
+            Driver::Postgres(client) => dispatch!(@ $db, $executor = &mut **client, $blocking),
+            Driver::Tokio(client) => dispatch!(@ $db, $executor = &*client, $db.runtime.block_on($async)),
+            Driver::Deadpool(pool) => dispatch!(@ $db, $executor = &*pool, $db.runtime.block_on($async)),
+            Driver::Sqlx(pool) => dispatch!(@ $db, $executor = &*pool, $db.runtime.block_on($async)),
+        }
+    };
+    (@ $db:ident, $executor:ident = $value:expr, $body:expr) => {
+        if $db.unprepared {
+            let $executor = rowproof::Unprepared($value);
+            $body
+        } else {
+            let $executor = $value;
+            $body
+        }
+    };
+}
+
+impl Db {
+    pub(crate) fn try_run<R: Send + 'static, C: Cardinality>(
+        &mut self,
+        query: Query<R, C>,
+    ) -> Result<C::Output<R>> {
+        dispatch!(self, |executor| query.run(executor), query.run(executor))
+    }
+
+    #[track_caller]
+    pub(crate) fn run<R: Send + 'static, C: Cardinality>(
+        &mut self,
+        query: Query<R, C>,
+    ) -> C::Output<R> {
+        self.try_run(query).unwrap()
+    }
+
+    #[track_caller]
+    pub(crate) fn error<R: Send + 'static, C: Cardinality>(
+        &mut self,
+        query: Query<R, C>,
+    ) -> rowproof::Error {
+        self.try_run(query).err().expect("the query fails")
+    }
+
+    /// Takes at most `limit` items, and drops the stream.
+    pub(crate) fn stream<R: Send + 'static, C: HasRows>(
+        &mut self,
+        query: Query<R, C>,
+        limit: usize,
+    ) -> Vec<Result<R>> {
+        dispatch!(
+            self,
+            |executor| query.stream(executor).take(limit).collect(),
+            take(query.stream(executor), limit)
+        )
+    }
+}
+
+async fn take<R>(mut rows: rowproof::RowStream<'_, R>, limit: usize) -> Vec<Result<R>> {
+    let mut items = Vec::new();
+    while items.len() < limit
+        && let Some(item) = rows.next().await
+    {
+        items.push(item);
+    }
+    items
+}
