@@ -1,1 +1,149 @@
 //! Generated code and errors, from small projects.
+
+use std::fs;
+
+use rowproof_project::{Diagnostic, Project, Source};
+
+use crate::{Mapping, expand, generate, signature};
+
+const SCHEMA: &str = "
+    CREATE TYPE mood AS ENUM ('sad', 'very happy');
+    CREATE DOMAIN email AS text;
+    CREATE TYPE address AS (street text, moods mood[]);
+    CREATE TABLE users (
+        id bigint PRIMARY KEY, name text NOT NULL, bio text, mood mood NOT NULL, mail email,
+        home address, tags text[] NOT NULL, born date, search tsvector
+    );";
+
+fn with_project<T>(config: &str, queries: &str, test: impl FnOnce(&Project) -> T) -> T {
+    let root = tempfile::tempdir().unwrap();
+    let config = format!("schema = 'schema.sql'\nqueries = 'queries.sql'\n{config}");
+    for (name, text) in
+        [("rowproof.toml", &*config), ("schema.sql", SCHEMA), ("queries.sql", queries)]
+    {
+        fs::write(root.path().join(name), text).unwrap();
+    }
+    test(&Project::load(root.path()).unwrap())
+}
+
+/// The generated file, or else the errors.
+fn generated(config: &str, queries: &str) -> String {
+    with_project(config, queries, |project| {
+        let generated = generate(project).unwrap();
+        generated.code.unwrap_or_else(|| {
+            let errors: Vec<_> = generated.diagnostics.iter().map(Diagnostic::plain).collect();
+            let root = project.config().root.join("");
+            errors.join("\n\n").replace(root.to_str().unwrap(), "")
+        })
+    })
+}
+
+/// The types of the parameters, and what `run` returns.
+fn types(config: &str, sql: &str) -> String {
+    with_project(config, "", |project| {
+        let sql = Source::new("", sql).place(0..sql.len());
+        let facts = project.analyze_sql(&sql).facts.unwrap();
+        let signature = signature(&Mapping::new(project).unwrap(), &facts, &sql, false).unwrap();
+        let params: Vec<_> = signature.params.into_iter().map(|(_, ty)| ty).collect();
+        format!("({}) -> {}", params.join(", "), signature.returns)
+    })
+}
+
+#[test]
+fn a_module() {
+    insta::assert_snapshot!(generated(
+        "[types]\n'users.id' = 'crate::UserId'\n[codegen]\nderives = ['serde::Serialize', 'Clone']",
+        r#"
+-- name: GetUser :one
+-- Finds a user.
+--
+-- ```
+-- not a [test]
+-- ```
+SELECT name AS "fullName", bio, mood, home
+FROM users WHERE id = $1;
+
+-- name: add_user
+INSERT INTO users (id, name, bio, mood, tags) VALUES (:id, :name, :bio, :mood, :tags) RETURNING id;
+
+-- name: set_bio
+UPDATE users SET bio = :bio WHERE id = ANY(:ids);
+
+-- name: count
+SELECT count(*) FROM users;
+"#
+    ));
+}
+
+#[test]
+fn an_expansion() {
+    let sql = "SELECT id, bio, mood FROM users WHERE id = ANY(:ids) AND bio IS DISTINCT FROM :bio";
+    insta::assert_snapshot!(with_project("types.users.id = 'crate::UserId'", "", |project| {
+        let sql = Source::new("", sql).place(0..sql.len());
+        let facts = project.analyze_sql(&sql).facts.unwrap();
+        let expansion = expand(&Mapping::new(project).unwrap(), &facts, &sql, false).unwrap();
+        let methods: Vec<_> =
+            expansion.bindings.into_iter().map(|binding| binding.method).collect();
+        expansion.query + &methods.join("\n")
+    }));
+}
+
+#[test]
+fn errors_in_queries() {
+    insta::assert_snapshot!(generated(
+        "",
+        r#"
+-- name: twice
+SELECT id, bio AS "id!" FROM users;
+-- name: Twice
+SELECT search, (1, 2) FROM users;
+-- name: parameter
+SELECT id FROM users WHERE search @@ $1::tsquery;
+-- name: escape
+SELECT id AS "id: i64 } fn f() {" FROM users;
+"#
+    ));
+}
+
+#[test]
+fn errors_in_the_configuration() {
+    let config =
+        "[types]\n'users.nmae' = 'A'\nint9000 = 'A'\ntext = 'A; B'\n[codegen]\nderives = 'A)] fn'";
+    insta::assert_snapshot!(generated(config, ""));
+}
+
+#[test]
+fn the_nearest_override_wins() {
+    let config =
+        "[types]\ntext = 'Text'\nemail = 'Email'\n'public.users.bio' = 'Bio'\nbigint = 'Id'";
+    for (sql, expected) in [
+        ("SELECT name FROM users", "() -> Vec<Text>"),
+        ("SELECT tags FROM users", "() -> Vec<Vec<Text>>"),
+        ("SELECT mail FROM users", "() -> Vec<Option<Email>>"),
+        ("SELECT bio FROM users WHERE id = $1", "(Id) -> Option<Option<Bio>>"),
+        (r#"SELECT bio AS "b!: Alias" FROM users WHERE bio = $1"#, "(&Bio) -> Vec<Alias>"),
+        (r#"SELECT tags AS "t: Vec<Option<_>>" FROM users"#, "() -> Vec<Vec<Option<Text>>>"),
+    ] {
+        assert_eq!(types(config, sql), expected, "{sql}");
+    }
+}
+
+#[test]
+fn an_override_lets_no_null_into_a_parameter() {
+    let config = "[types]\n'users.tags' = 'Vec<Option<String>>'\n'users.name' = 'Option<String>'";
+    assert_eq!(
+        types(config, "SELECT name, tags FROM users WHERE name = $1 AND tags = $2"),
+        "(&str, &[String]) -> Vec<{ name: Option<String>, tags: Vec<Option<String>> }>"
+    );
+    assert_eq!(types(config, "UPDATE users SET tags = $1[?]"), "(&[Option<String>]) -> u64");
+}
+
+#[test]
+fn the_date_crate_can_be_pinned() {
+    let sql = "SELECT now(), current_date AS today";
+    assert_eq!(types("", sql), "() -> { now: Timestamptz, today: Date }");
+    assert_eq!(
+        types("codegen.dates = 'jiff'", sql),
+        "() -> { now: jiff::Timestamp, today: jiff::civil::Date }"
+    );
+}
