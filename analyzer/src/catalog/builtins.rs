@@ -23,6 +23,9 @@ pub trait Builtins: Debug + Sync {
     fn operators_named(&self, name: &str) -> Vec<OperatorId>;
     fn cast(&self, from: TypeId, to: TypeId) -> Option<Cast>;
 
+    /// For a number that may be no relation's.
+    fn relation_at(&self, id: RelationId) -> Option<&Relation>;
+
     /// For "did you mean".
     fn type_names(&self) -> Vec<&str>;
     fn function_names(&self) -> Vec<&str>;

@@ -96,6 +96,28 @@ pub struct StoredExpr {
     /// The columns that `source` names, under the names that they had then.
     pub columns: Vec<(String, Slot)>,
     pub uses: Uses,
+    /// Only the engine keeps it.
+    pub written: Option<Arc<Written>>,
+}
+
+/// SQL text, and what its names meant when it was written.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Written {
+    pub text: String,
+    /// The name that the table of an expression had.
+    pub table: String,
+    pub search_path: Vec<String>,
+    pub objects: Vec<FormerName>,
+}
+
+/// What a relation, a type or a function was called.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FormerName {
+    pub id: u32,
+    pub schema: String,
+    pub name: String,
+    /// Its columns by slot, or its labels by id.
+    pub parts: Vec<(u32, String)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -110,6 +132,9 @@ pub struct Index {
     pub nulls_not_distinct: bool,
     pub constraint: Option<IndexConstraint>,
     pub deferrable: bool,
+    pub initially_deferred: bool,
+    /// For each key: whether it descends, and whether its NULLs come first.
+    pub directions: Vec<(bool, bool)>,
     /// False for an index `ON ONLY` a partitioned table until every partition has attached its own.
     pub valid: bool,
     /// Code that may not have run created it, so it proves nothing.
@@ -145,6 +170,9 @@ pub struct ForeignKey {
     pub parent_columns: Vec<Slot>,
     pub match_full: bool,
     pub deferrable: bool,
+    pub initially_deferred: bool,
+    /// The columns that ON DELETE SET NULL or SET DEFAULT names. Empty for all.
+    pub cleared: Vec<Slot>,
     /// False if it is NOT VALID or NOT ENFORCED, or if its triggers have ever been switched off.
     pub valid: bool,
     /// A `PERIOD` key, whose last columns overlap rather than being equal.

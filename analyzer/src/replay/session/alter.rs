@@ -310,6 +310,9 @@ impl Session<'_> {
         match (constraint_named(table, name)?, attributes.inherit) {
             (names::Constraint::ForeignKey(at), None) => self.change_foreign_key(id, at, &|key| {
                 key.deferrable = attributes.deferrable.unwrap_or(key.deferrable);
+                if attributes.deferrable.is_some() {
+                    key.initially_deferred = attributes.initially_deferred;
+                }
                 // Enforcing it makes new triggers, and reads every row.
                 if let Some(enforced) = attributes.enforced.filter(|new| *new != key.enforced) {
                     (key.enforced, key.valid, key.bypassed) = (enforced, enforced, false);

@@ -49,6 +49,8 @@ impl Session<'_> {
             parent_columns,
             match_full: key.match_full,
             deferrable: constraint.attributes.deferrable == Some(true),
+            initially_deferred: constraint.attributes.initially_deferred,
+            cleared: column_slots(self.relation(id), &key.cleared)?,
             valid: enforced && !constraint.attributes.not_valid,
             temporal: key.temporal,
             enforced,

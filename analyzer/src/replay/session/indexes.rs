@@ -101,7 +101,8 @@ impl Session<'_> {
         }
         self.require_key_values(id, constraint, recurse)?;
         let deferrable = constraint.attributes.deferrable == Some(true);
-        let index = Index { deferrable, ..self.new_index(id, def)? };
+        let initially_deferred = constraint.attributes.initially_deferred;
+        let index = Index { deferrable, initially_deferred, ..self.new_index(id, def)? };
         self.add_index(id, index, constraint.name.as_ref(), recurse, constraint.span)
     }
 
@@ -118,6 +119,7 @@ impl Session<'_> {
             predicate: predicate.transpose()?,
             unique: !matches!(def.role, IndexRole::Plain | IndexRole::Exclusion),
             nulls_not_distinct: def.nulls_not_distinct,
+            directions: def.keys.iter().map(|key| key.direction).collect(),
             constraint: match def.role {
                 IndexRole::Plain | IndexRole::UniqueIndex => None,
                 IndexRole::Unique => Some(IndexConstraint::Unique),
@@ -343,6 +345,7 @@ impl Session<'_> {
         let index = self.edit_index(id, index.id);
         index.name = new_name.text.clone();
         index.deferrable = constraint.attributes.deferrable == Some(true);
+        index.initially_deferred = constraint.attributes.initially_deferred;
         index.constraint =
             Some(if primary { IndexConstraint::PrimaryKey } else { IndexConstraint::Unique });
         Ok(())

@@ -140,7 +140,7 @@ impl Session<'_> {
             Err(_) => (None, Uses::default()),
         };
         self.add_evident_uses(expr, bound.is_none(), &mut uses);
-        Ok(StoredExpr { bound, source: Arc::new(expr.clone()), columns, uses })
+        Ok(StoredExpr { bound, source: Arc::new(expr.clone()), columns, uses, written: None })
     }
 
     /// Adds the sequences that an expression names, and for an `unbound` one what else is certain.

@@ -23,7 +23,7 @@ impl IndexElement {
     fn column(name: Name) -> Self {
         let span = name.span;
         let expr = Expr::new(ExprKind::Column(vec![name]), span);
-        IndexElement { expr, operator_class: None }
+        IndexElement { expr, operator_class: None, direction: (false, false) }
     }
 }
 
@@ -144,8 +144,10 @@ impl Parser<'_> {
 
     pub(super) fn attributes(&mut self, attributes: &mut Attributes) {
         loop {
-            if self.eat("deferrable") || self.eat_all(&["initially", "deferred"]) {
+            if self.eat("deferrable") {
                 attributes.deferrable = Some(true);
+            } else if self.eat_all(&["initially", "deferred"]) {
+                (attributes.deferrable, attributes.initially_deferred) = (Some(true), true);
             } else if self.eat_all(&["not", "deferrable"]) {
                 attributes.deferrable = Some(false);
             } else if self.eat_all(&["initially", "immediate"]) {
@@ -226,7 +228,7 @@ impl Parser<'_> {
         let parent = self.qualified_name()?;
         let parent_columns = if self.is("(") { self.period_columns()?.0 } else { Vec::new() };
         let matching = self.after("match", |p| p.expect_any(&["full", "simple"]))?;
-        let mut actions = ["no"; 2];
+        let (mut actions, mut cleared) = (["no"; 2], Vec::new());
         while self.eat("on") {
             let on_delete = self.expect_any(&["update", "delete"])? == "delete";
             let action = match self.expect_any(&["no", "restrict", "cascade", "set"])? {
@@ -235,12 +237,13 @@ impl Parser<'_> {
                 action => action,
             };
             if self.is("(") {
-                self.names()?;
+                cleared = self.names()?;
             }
             actions[usize::from(on_delete)] = action;
         }
         let match_full = matching == Some("full");
-        let key = References { columns, parent, parent_columns, match_full, temporal, actions };
+        let key =
+            References { columns, parent, parent_columns, match_full, temporal, actions, cleared };
         Ok(ConstraintKind::ForeignKey(Box::new(key)))
     }
 
@@ -289,8 +292,9 @@ impl Parser<'_> {
                 self.pass_parenthesis()?;
             }
         }
-        self.eat_any(&["asc", "desc"]);
-        self.after("nulls", |p| p.expect_any(&["first", "last"]))?;
-        Ok(IndexElement { expr, operator_class })
+        let descending = self.eat_any(&["asc", "desc"]) == Some("desc");
+        let nulls = self.after("nulls", |p| p.expect_any(&["first", "last"]))?;
+        let direction = (descending, nulls.map_or(descending, |place| place == "first"));
+        Ok(IndexElement { expr, operator_class, direction })
     }
 }

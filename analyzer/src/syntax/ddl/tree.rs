@@ -301,6 +301,7 @@ pub(crate) enum ConstraintKind {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Attributes {
     pub(crate) deferrable: Option<bool>,
+    pub(crate) initially_deferred: bool,
     pub(crate) enforced: Option<bool>,
     pub(crate) inherit: Option<bool>,
     pub(crate) not_valid: bool,
@@ -316,6 +317,8 @@ pub(crate) struct References {
     pub(crate) temporal: bool,
     /// The first words of ON UPDATE and ON DELETE.
     pub(crate) actions: [&'static str; 2],
+    /// The columns after SET NULL or SET DEFAULT.
+    pub(crate) cleared: Vec<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -344,6 +347,8 @@ pub(crate) struct IndexElement {
     /// With any COLLATE clause around it.
     pub(crate) expr: Expr,
     pub(crate) operator_class: Option<String>,
+    /// Whether it descends, and whether its NULLs come first.
+    pub(crate) direction: (bool, bool),
 }
 
 #[derive(Clone, Debug)]

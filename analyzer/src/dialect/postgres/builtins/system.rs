@@ -167,6 +167,10 @@ impl Builtins for System {
         casts.iter().find(|(target, _)| *target == to.0).map(|(_, cast)| *cast)
     }
 
+    fn relation_at(&self, id: RelationId) -> Option<&Relation> {
+        ((id.0 as usize) < self.relations.table.rows.len()).then(|| self.relation(id))
+    }
+
     fn type_names(&self) -> Vec<&str> {
         self.types.names()
     }
