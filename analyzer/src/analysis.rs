@@ -39,10 +39,11 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
         };
         let proof = infer::prove(catalog, &plan, &params.iter().map(argument).collect::<Vec<_>>());
         let columns =
-            plan.outputs.iter().zip(proof.null_reasons).map(|(output, null_reason)| Column {
+            plan.outputs.iter().zip(proof.nulls).map(|(output, nulls)| Column {
                 name: output.name.clone(),
                 ty: public_type(catalog, output.ty),
-                null_reason,
+                null_reason: nulls.clone().err(),
+ not_null_reason: nulls.ok(),
                 origin: origin(catalog, plan.columns[output.column.0].origin),
                 span: output.span,
             });

@@ -62,6 +62,8 @@ pub struct Column {
     pub ty: Type,
     /// Why it can be NULL, or `None` if it is proved never to be.
     pub null_reason: Option<Reason>,
+    /// Why it is never NULL, if it is proved not to be.
+    pub not_null_reason: Option<String>,
     /// The table column whose values it shows unchanged.
     pub origin: Option<Origin>,
     /// The select-list item that made it.

@@ -25,15 +25,15 @@ mod values;
 use logic::Lit;
 pub(crate) use prover::Argument;
 use prover::Prover;
-use values::Why;
+use values::{Value, ValueId, Why};
 
 use crate::algebra::{Output, Plan, Summary};
 use crate::catalog::Catalog;
 use crate::facts::{Cardinality, Reason};
 
 pub(crate) struct Proof {
-    /// For each output, why it can be NULL.
-    pub(crate) null_reasons: Vec<Option<Reason>>,
+    /// For each output, why it is never NULL, or else why it can be.
+    pub(crate) nulls: Vec<Result<String, Reason>>,
     pub(crate) cardinality: Cardinality,
     pub(crate) cardinality_reason: String,
 }
@@ -42,7 +42,7 @@ pub(crate) fn prove(catalog: &Catalog, plan: &Plan, arguments: &[Argument]) -> P
     if plan.outputs.is_empty() {
         let cardinality_reason = "the statement has no result columns".to_owned();
         return Proof {
-            null_reasons: Vec::new(),
+            nulls: Vec::new(),
             cardinality: Cardinality::ExactlyZero,
             cardinality_reason,
         };
@@ -52,14 +52,25 @@ pub(crate) fn prove(catalog: &Catalog, plan: &Plan, arguments: &[Argument]) -> P
     let rows = prover.rel(&plan.root);
     let values: Vec<_> = plan.outputs.iter().map(|output| prover.column(output.column)).collect();
     let mut known = prover.knowledge(&rows.holds);
-    let null_reason = |(output, id): (&Output, _)| {
-        let value: &values::Value = &prover.values[id];
-        known.allows(&[value.null]).then(|| {
-            let why = value.cause.as_ref().and_then(|cause| cause.find(&mut known, value.null));
-            why.unwrap_or(Why::Text("nothing rules NULL out", output.span)).reason(catalog)
+    let judge = |(output, id): (&Output, ValueId)| {
+        let Value { null, cause, .. } = &prover.values[id];
+        if known.allows(&[*null]) {
+            let why = cause.as_ref().and_then(|cause| cause.find(&mut known, *null));
+            return Err(why.unwrap_or(Why::Text("nothing rules NULL out", output.span)).reason(catalog));
+        }
+        let origin = plan.columns[output.column.0].origin.map(|(id, slot)| (catalog.relation(id), slot));
+        Ok(match (cause.as_ref().filter(|_| *null != Lit::FALSE), origin) {
+            (Some(cause), _) => {
+                let risk = cause.first().reason(catalog).message;
+                format!("{risk}, but the conditions and constraints rule that NULL out")
+            }
+            (None, Some((table, slot))) if table.columns[slot].not_null.is_some() => {
+                format!("{}.{} is NOT NULL", table.name, table.columns[slot].name)
+            }
+            (None, _) => "nothing that it is made of can make it NULL".to_owned(),
         })
     };
-    let null_reasons = plan.outputs.iter().zip(values).map(null_reason).collect();
+    let nulls = plan.outputs.iter().zip(values).map(judge).collect();
     let nonempty = rows.nonempty != Lit::FALSE && prover.follows(&[], rows.nonempty);
     let single = prover.is_key(&rows, &mut known, &[], start.time).map(|mut reasons| {
         reasons.dedup();
@@ -87,7 +98,7 @@ pub(crate) fn prove(catalog: &Catalog, plan: &Plan, arguments: &[Argument]) -> P
             "there may be no row, and no key is fixed to one value".to_owned(),
         ),
     };
-    Proof { null_reasons, cardinality, cardinality_reason }
+    Proof { nulls, cardinality, cardinality_reason }
 }
 
 /// What holds of a plan's result under the present schema.

@@ -90,6 +90,13 @@ impl<'a> Frame<'a> {
     }
 }
 
+impl Mark {
+    /// Whether a value was made before this point.
+    pub(super) fn is_after(self, value: ValueId) -> bool {
+        value.0 < self.values
+    }
+}
+
 fn no_facts() -> Rows {
     Rows::new(Vec::new(), Vec::new(), Lit::TRUE)
 }
@@ -201,7 +208,7 @@ impl<'a> Prover<'a> {
     /// The values from before `mark` that were read after it.
     pub(super) fn outer_reads(&self, mark: Mark) -> Vec<ValueId> {
         let mut reads: Vec<ValueId> =
-            self.reads[mark.reads..].iter().copied().filter(|id| id.0 < mark.values).collect();
+            self.reads[mark.reads..].iter().copied().filter(|id| mark.is_after(*id)).collect();
         reads.sort_unstable();
         reads.dedup();
         reads

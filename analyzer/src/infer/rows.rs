@@ -29,13 +29,15 @@ pub(super) struct Dependency {
     pub(super) from: Vec<ValueId>,
     pub(super) to: Vec<ValueId>,
     pub(super) when: Lit,
+    /// It comes from a part of the query that gives the same rows whenever it is run.
+    pub(super) lasting: bool,
     /// What to tell the user if it bounds the rows.
     pub(super) why: Option<Rc<str>>,
 }
 
 impl Dependency {
     pub(super) fn new(from: Vec<ValueId>, to: Vec<ValueId>) -> Self {
-        Dependency { from, to, when: Lit::TRUE, why: None }
+        Dependency { from, to, when: Lit::TRUE, lasting: false, why: None }
     }
 }
 
@@ -53,10 +55,11 @@ impl Rows {
 
     /// No two rows agree on `key`.
     pub(super) fn add_key(&mut self, key: Vec<ValueId>, why: &str) {
-        self.dependencies.push(Dependency {
-            why: Some(why.into()),
-            ..Dependency::new(key, self.identity.clone())
-        });
+        self.add_key_when(key, Lit::TRUE, why);
+    }
+
+    pub(super) fn add_key_when(&mut self, key: Vec<ValueId>, when: Lit, why: &str) {
+        self.dependencies.push(Dependency { when, why: Some(why.into()), ..Dependency::new(key, self.identity.clone()) });
     }
 
     /// Some rows may be dropped.
@@ -77,7 +80,7 @@ impl Rows {
     /// Restates its dependencies for rows from many evaluations, where those that agree on
     /// `evaluation` gave the same rows.
     pub(super) fn repeat(&mut self, evaluation: &[ValueId]) {
-        self.dependencies.iter_mut().for_each(|dependency| dependency.from.extend(evaluation));
+        for dependency in self.dependencies.iter_mut().filter(|dependency| !dependency.lasting) { dependency.from.extend(evaluation); }
     }
 
     /// Takes in the facts of a relation whose row is a part of each of its own.

@@ -168,19 +168,13 @@ fn param_row(index: usize, param: &Param, explain: bool) -> [String; 3] {
 }
 
 fn column_row(column: &Column, sql: &Place, explain: bool) -> [String; 3] {
-    let nullability = match (&column.null_reason, &column.origin) {
+    let nullability = match (&column.null_reason, &column.not_null_reason) {
         (Some(reason), _) if explain => {
             let (line, column) = sql.part(reason.span.range()).start();
             format!("nullable: {} (at {line}:{column})", reason.message)
         }
         (Some(_), _) => "nullable".to_owned(),
-        (None, Some(origin)) if explain => {
-            format!(
-                "not null: it is {}.{}, on rows where that cannot be NULL",
-                origin.table, origin.column
-            )
-        }
-        (None, None) if explain => "not null: its expression cannot give NULL here".to_owned(),
+        (None, Some(reason)) if explain => format!("not null: {reason}"),
         (None, _) => "not null".to_owned(),
     };
     [column.name.clone(), type_name(&column.ty), nullability]

@@ -173,7 +173,7 @@ impl Semantics for PostgresSemantics {
             }
             "array_remove" => Elements::Removing,
             "string_to_array" if function.params.len() == 2 => Elements::NeverNull,
-            "regexp_split_to_array" | "array_positions" | "tsvector_to_array" => {
+            "enum_range" | "regexp_split_to_array" | "array_positions" | "tsvector_to_array" => {
                 Elements::NeverNull
             }
             _ => Elements::Unknown,

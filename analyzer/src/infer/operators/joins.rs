@@ -14,7 +14,7 @@ use crate::span::Span;
 pub(super) struct Side {
     pub(super) rows: Rows,
     start: Mark,
-    scans: Range<usize>,
+    end: Mark,
     stable: bool,
 }
 
@@ -29,6 +29,8 @@ pub(super) struct Pair {
     matched: [Lit; 2],
     /// Two left rows that agree on this have the same matches.
     probe: ValueId,
+    /// The positions of the condition's equalities.
+    equalities: Range<usize>,
 }
 
 impl<'a> Prover<'a> {
@@ -38,7 +40,7 @@ impl<'a> Prover<'a> {
         Side {
             rows,
             start,
-            scans: start.scans..self.scans.len(),
+            end: self.mark(),
             stable: self.is_stable_since(start),
         }
     }
@@ -90,11 +92,12 @@ impl<'a> Prover<'a> {
                 covers: side.rows.covers.clone(),
                 ..Rows::new(Vec::new(), Vec::new(), side.rows.nonempty)
             };
-            self.surely_matches(&rows, side.start, other.scans.clone(), passes, equalities)
+            self.surely_matches(&rows, side.start, other.start.scans..other.end.scans, passes, equalities)
         };
         let matched =
             [matches(&right, &left), if lateral { Lit::FALSE } else { matches(&left, &right) }];
-        Pair { left, right, passes, condition: facts, matched, probe }
+        let equalities = equalities..self.values.equalities.len();
+Pair { left, right, passes, condition: facts, matched, probe, equalities }
     }
 
     /// Notes that one row of `rows` has one `value`.
@@ -127,7 +130,7 @@ impl<'a> Prover<'a> {
     /// Also gives the boolean that says whether the right side is present.
     pub(super) fn left_join(
         &mut self,
-        Pair { left, right, passes, condition, matched, probe }: Pair,
+        Pair { left, right, passes, condition, matched, probe, .. }: Pair,
         why: Why,
     ) -> (Rows, ValueId) {
         let (mut rows, mut optional) = (left.rows, right.rows);
@@ -154,9 +157,11 @@ impl<'a> Prover<'a> {
     /// Also gives the booleans that say whether each side is present.
     pub(super) fn full_join(
         &mut self,
-        Pair { left, right, passes, mut condition, matched, .. }: Pair,
+        pair: Pair,
         why: Why,
     ) -> (Rows, [ValueId; 2]) {
+        let shared_key = self.shared_key(&pair);
+let Pair { left, right, passes, mut condition, matched, .. } = pair;
         let [has_left, has_right] = [self.values.unknown(), self.values.unknown()];
         let present = [has_left, has_right].map(|has| self.values.flag(has));
         let logic = &mut self.values.logic;
@@ -178,7 +183,42 @@ impl<'a> Prover<'a> {
             self.pad(&mut side, present, why);
             rows.absorb(side);
         }
+        for [first, second] in [[0, 1], [1, 0]].into_iter().filter(|_| !shared_key.is_empty()) {
+            let merged = |sides: &[ValueId; 2]| {
+                let [a, b] = [first, second].map(|at| self.values.padded(sides[at], present[at], why));
+                self.values.choice(!self.values[a].null, a, a, b)
+            };
+            let key: Vec<ValueId> = shared_key.iter().map(merged).collect();
+            let set = !self.values.any_null(&key);
+            rows.add_key_when(key, set, "the key that both sides are joined by is fixed");
+        }
         (rows, present)
+    }
+
+    /// If the condition only equates a key of the left side with one of the right: those columns.
+    /// Rows of the join then differ in whichever of each two is there.
+    fn shared_key(&self, pair: &Pair) -> Vec<[ValueId; 2]> {
+        let is_left = |value: ValueId| pair.right.start.is_after(value);
+        let alike = |[a, b]: [ValueId; 2]| {
+            let [a, b] = [a, b].map(|id| self.values.term(self.values[id].term));
+            a.collating.is_exact() && b.collating.is_exact() && (a.ty == b.ty || (a.ty.is_integer() && b.ty.is_integer()))
+        };
+        let (mut columns, mut equal) = (Vec::new(), Vec::new());
+        for equality in &self.values.equalities[pair.equalities.clone()] {
+            let [a, b] = equality.sides;
+            let both_are_columns = [a, b].iter().all(|id| pair.right.end.is_after(*id) && !pair.left.start.is_after(*id));
+            if both_are_columns && is_left(a) != is_left(b) && alike([a, b]) && self.follows(&[pair.passes], equality.holds) {
+                columns.push(if is_left(a) { [a, b] } else { [b, a] });
+                equal.push(equality.holds);
+            }
+        }
+        let is_keyed = |(at, side): (usize, &&Side)| {
+            let key: Vec<ValueId> = columns.iter().map(|sides| sides[at]).collect();
+            let holds: Vec<Lit> = key.iter().map(|id| !self.values[*id].null).chain(side.rows.holds.iter().copied()).collect();
+            side.stable && self.is_key(&side.rows, &mut self.knowledge(&holds), &key, pair.left.start.time).is_some()
+        };
+        let keyed = self.follows(&equal, pair.passes) && [&pair.left, &pair.right].iter().enumerate().all(is_keyed);
+        if keyed { columns } else { Vec::new() }
     }
 
     /// Makes a side's columns NULL, and its facts void, where it is not `present`.

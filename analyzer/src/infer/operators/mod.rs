@@ -70,7 +70,11 @@ impl<'a> Prover<'a> {
                 rows
             }
             Op::Alias { input, whole: (id, row), .. } => {
-                let mut rows = self.rel(input);
+                let start = self.mark();
+let mut rows = self.rel(input);
+if !rows.dependencies.is_empty() && self.is_stable_since(start) && self.outer_reads(start).is_empty() {
+rows.dependencies.iter_mut().for_each(|dependency| dependency.lasting = true);
+}
                 if self.is_read(*id) {
                     let value = self.expr(row);
                     self.bind(*id, value);
@@ -151,8 +155,7 @@ impl<'a> Prover<'a> {
         }
         rows.holds.push(lets_through);
         if single != Lit::FALSE && !with_ties {
-            rows.add_key(Vec::new(), "LIMIT lets at most one row through");
-            rows.dependencies.last_mut().into_iter().for_each(|key| key.when = single);
+            rows.add_key_when(Vec::new(), single, "LIMIT lets at most one row through");
         }
         rows
     }

@@ -44,6 +44,13 @@ impl Cause {
         }
     }
 
+    pub(in crate::infer) fn first(&self) -> Why {
+        match self {
+            Cause::Leaf(_, why) => *why,
+            Cause::OnlyIf(_, inner) | Cause::Either(inner, _) => inner.first(),
+        }
+    }
+
     /// The first reason that can apply in a row where `null` holds.
     pub(in crate::infer) fn find(&self, known: &mut Knowledge, null: Lit) -> Option<Why> {
         self.search(known, &mut vec![null], &mut HashSet::new())

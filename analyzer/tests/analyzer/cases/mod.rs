@@ -1,0 +1,67 @@
+//! The `.sql` files here hold statements, each followed by what must be found:
+//!
+//! ```text
+//! SELECT name, born FROM authors WHERE id = $1
+//! --> at_most_one (int4) name text, born date?
+//! SELECT nmae FROM authors
+//! --> 42703 unknown-column at nmae
+//! ```
+//!
+//! A `?` marks an optional parameter or a nullable column. In the files of proofs, each rule has a
+//! statement that it proves, and near misses that it must not. All answers are model-labelled.
+
+use rowproof_analyzer::{Analysis, Type};
+
+use crate::SCHEMA;
+
+pub(crate) struct Case {
+    pub(crate) place: String,
+    pub(crate) sql: String,
+    expected: String,
+}
+
+pub(crate) fn all() -> Vec<Case> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/analyzer/cases");
+    let mut cases = Vec::new();
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.extension().is_none_or(|extension| extension != "sql") {
+            continue;
+        }
+        let mut sql = String::new();
+        for (number, line) in (1..).zip(std::fs::read_to_string(&path).unwrap().lines()) {
+            match line.strip_prefix("--> ") {
+                Some(expected) => {
+                    let place = format!("{}:{number}", path.file_name().unwrap().display());
+                    cases.push(Case { place, sql: std::mem::take(&mut sql), expected: expected.into() });
+                }
+                None => sql.extend([line, "\n"]),
+            }
+        }
+        assert_eq!(sql.trim(), "", "{} ends in a statement without an answer", path.display());
+    }
+    assert!(!cases.is_empty());
+    cases
+}
+
+pub(crate) fn answer(sql: &str, analysis: &Analysis) -> String {
+    let Some(facts) = &analysis.facts else {
+        let errors = analysis.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        let shown = errors.map(|e| format!("{} {} at {}", e.sqlstate.unwrap_or("-"), e.code.name(), &sql[e.span.range()]));
+        return shown.collect::<Vec<_>>().join("; ");
+    };
+    let typed = |ty: &Type, nullable: bool| format!("{}{}", ty.name, if nullable { "?" } else { "" });
+    let params: Vec<String> = facts.params.iter().map(|param| typed(&param.ty, param.optional)).collect();
+    let columns: Vec<String> = facts.columns.iter().map(|c| format!("{} {}", c.name, typed(&c.ty, c.nullable()))).collect();
+    let params = if params.is_empty() { String::new() } else { format!(" ({})", params.join(", ")) };
+    format!("{}{params} {}", facts.cardinality.name(), columns.join(", ")).trim_end().to_owned()
+}
+
+#[test]
+fn each_statement_gets_its_answer() {
+    let fault = |case: Case| {
+        let found = answer(&case.sql, &SCHEMA.analyze(&case.sql));
+        (found != case.expected).then(|| format!("{}\n  expected {}\n     found {found}", case.place, case.expected))
+    };
+    let faults: Vec<String> = all().into_iter().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
