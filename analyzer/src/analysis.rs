@@ -38,15 +38,14 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
             optional_elements: param.optional_elements,
         };
         let proof = infer::prove(catalog, &plan, &params.iter().map(argument).collect::<Vec<_>>());
-        let columns =
-            plan.outputs.iter().zip(proof.nulls).map(|(output, nulls)| Column {
-                name: output.name.clone(),
-                ty: public_type(catalog, output.ty),
-                null_reason: nulls.clone().err(),
- not_null_reason: nulls.ok(),
-                origin: origin(catalog, plan.columns[output.column.0].origin),
-                span: output.span,
-            });
+        let columns = plan.outputs.iter().zip(proof.nulls).map(|(output, nulls)| Column {
+            name: output.name.clone(),
+            ty: public_type(catalog, output.ty),
+            null_reason: nulls.clone().err(),
+            not_null_reason: nulls.ok(),
+            origin: origin(catalog, plan.columns[output.column.0].origin),
+            span: output.span,
+        });
         if proof.cardinality == Cardinality::ExactlyZero && !plan.outputs.is_empty() {
             let message = format!("this query never returns a row: {}", proof.cardinality_reason);
             diagnostics.push(Diagnostic::warning(Code::NoRows, statement.span, message));

@@ -115,17 +115,17 @@ impl Binder<'_> {
         let omitted = |at: usize| {
             Expr::leaf(
                 ExprKind::Omitted,
-                function.params.get(at).map_or(TypeId::UNKNOWN, |p| p.ty),
+                function.called_with().get(at).map_or(TypeId::UNKNOWN, |p| p.ty),
                 span,
             )
         };
         let mut ordered: Vec<Expr> =
-            (0..function.params.len().max(args.len())).map(omitted).collect();
+            (0..function.called_with().len().max(args.len())).map(omitted).collect();
         let args =
             self.each(args.into_iter().zip(overload.targets), |b, (arg, ty)| b.implicit(arg, ty))?;
         for (arg, position) in args.into_iter().zip(positions) {
             if let Some(param) =
-                function.params.get(position).filter(|param| !param.name.is_empty())
+                function.called_with().get(position).filter(|param| !param.name.is_empty())
             {
                 self.pair_with_column(&arg, &param.name, None);
             }

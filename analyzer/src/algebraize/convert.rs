@@ -33,7 +33,7 @@ fn unknown_type(catalog: &Catalog, name: &ast::QualifiedName) -> Diagnostic {
     let declare =
         format!("if the server has it, declare it in a schema file: `CREATE TYPE {text}`");
     let own = catalog.types.iter().map(|(_, def)| def.name.as_str());
-    let spelled = ["integer", "bigint", "smallint", "boolean", "decimal"];
+    let spelled = ["int", "integer", "bigint", "smallint", "boolean", "decimal"];
     error.help(declare).suggest(text, own.chain(catalog.builtins.type_names()).chain(spelled))
 }
 

@@ -23,10 +23,9 @@ pub(super) fn renamed<T>(
 ) -> Result<Vec<(String, T)>> {
     if let Some(extra) = names.get(columns.len()) {
         let message = format!(
-            "\"{}\" has {} columns, but {} are named",
+            "\"{}\" has no column number {} to give this name to",
             table.text,
-            columns.len(),
-            names.len()
+            columns.len() + 1
         );
         return Err(Diagnostic::error(Code::InvalidReference, extra.span, message));
     }

@@ -49,10 +49,11 @@ impl Binder<'_> {
         mark: usize,
         columns: std::ops::Range<usize>,
     ) -> Option<Span> {
-        self.references[mark..]
-            .iter()
-            .find(|(id, _)| columns.contains(&id.0))
-            .map(|(_, span)| *span)
+        // An aggregate of an enclosing query gets its id wherever it is first written.
+        let own = |id: &ColumnId| {
+            columns.contains(&id.0) && self.bindings[id.0].level == self.levels.len()
+        };
+        self.references[mark..].iter().find(|(id, _)| own(id)).map(|(_, span)| *span)
     }
 
     /// An item with an error still takes its name, so that its users report nothing more.

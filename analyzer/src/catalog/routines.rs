@@ -32,6 +32,16 @@ pub struct Function {
     pub extension: Option<String>,
 }
 
+impl Function {
+    /// The parameters that a call's arguments are matched with.
+    pub fn called_with(&self) -> &[Parameter] {
+        match &self.body {
+            Some(body) if self.kind == FunctionKind::Procedure => &body.call_params,
+            _ => &self.params,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FunctionKind {
     Plain,
@@ -68,6 +78,8 @@ pub struct Body {
     pub text: String,
     /// The SQL text of each parameter default, for the last parameters.
     pub defaults: Vec<String>,
+    /// For a procedure: its parameters with the OUT ones among them, since CALL passes those too.
+    pub call_params: Vec<Parameter>,
     /// The search path that its SET clause gives it while it runs.
     pub search_path: Option<Vec<String>>,
 }

@@ -56,9 +56,12 @@ pub(crate) fn prove(catalog: &Catalog, plan: &Plan, arguments: &[Argument]) -> P
         let Value { null, cause, .. } = &prover.values[id];
         if known.allows(&[*null]) {
             let why = cause.as_ref().and_then(|cause| cause.find(&mut known, *null));
-            return Err(why.unwrap_or(Why::Text("nothing rules NULL out", output.span)).reason(catalog));
+            return Err(why
+                .unwrap_or(Why::Text("nothing rules NULL out", output.span))
+                .reason(catalog));
         }
-        let origin = plan.columns[output.column.0].origin.map(|(id, slot)| (catalog.relation(id), slot));
+        let origin =
+            plan.columns[output.column.0].origin.map(|(id, slot)| (catalog.relation(id), slot));
         Ok(match (cause.as_ref().filter(|_| *null != Lit::FALSE), origin) {
             (Some(cause), _) => {
                 let risk = cause.first().reason(catalog).message;

@@ -59,7 +59,11 @@ impl Rows {
     }
 
     pub(super) fn add_key_when(&mut self, key: Vec<ValueId>, when: Lit, why: &str) {
-        self.dependencies.push(Dependency { when, why: Some(why.into()), ..Dependency::new(key, self.identity.clone()) });
+        self.dependencies.push(Dependency {
+            when,
+            why: Some(why.into()),
+            ..Dependency::new(key, self.identity.clone())
+        });
     }
 
     /// Some rows may be dropped.
@@ -80,7 +84,9 @@ impl Rows {
     /// Restates its dependencies for rows from many evaluations, where those that agree on
     /// `evaluation` gave the same rows.
     pub(super) fn repeat(&mut self, evaluation: &[ValueId]) {
-        for dependency in self.dependencies.iter_mut().filter(|dependency| !dependency.lasting) { dependency.from.extend(evaluation); }
+        for dependency in self.dependencies.iter_mut().filter(|dependency| !dependency.lasting) {
+            dependency.from.extend(evaluation);
+        }
     }
 
     /// Takes in the facts of a relation whose row is a part of each of its own.

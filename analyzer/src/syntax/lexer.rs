@@ -160,7 +160,10 @@ impl<'a> Lexer<'a> {
         match (self.peek(0), self.peek(1)) {
             (b'\'', _) => self.string(0, false),
             (b'"', _) => self.quoted_name(0),
-            (b'n' | b'N', b'\'') => self.string(1, false),
+            (b'n' | b'N', b'\'') => {
+                self.at += 1;
+                (Kind::Word, "nchar".into())
+            }
             (b'e' | b'E', b'\'') => match self.string(1, true) {
                 (Kind::String, text) => {
                     escapes::backslash(&text).map_or_else(error, |text| (Kind::String, text.into()))

@@ -25,7 +25,9 @@ fn samples(param: &Param) -> Vec<String> {
         (_, Shape::Enum(labels)) => labels.iter().map(String::as_str).collect(),
         ("int2[]" | "int4[]" | "int8[]" | "text[]", _) => vec!["{1,2}", "{}", "{3}"],
         (_, Shape::Array(_)) => vec!["{}"],
-        ("int2" | "int4" | "int8" | "numeric" | "float4" | "float8", _) => vec!["1", "0", "2", "9", "3"],
+        ("int2" | "int4" | "int8" | "numeric" | "float4" | "float8", _) => {
+            vec!["1", "0", "2", "9", "3"]
+        }
         ("bool", _) => vec!["true", "false"],
         ("date" | "timestamp" | "timestamptz", _) => vec!["2024-03-01", "infinity"],
         ("interval", _) => vec!["1 day", "0"],
@@ -56,7 +58,9 @@ fn contradiction(server: &mut Client, facts: &Facts, run: usize) -> Option<Optio
     for message in result.ok()? {
         let SimpleQueryMessage::Row(row) = message else { continue };
         count += 1;
-        if let Some((_, column)) = facts.columns.iter().enumerate().find(|(at, c)| !c.nullable() && row.get(*at).is_none()) {
+        if let Some((_, column)) =
+            facts.columns.iter().enumerate().find(|(at, c)| !c.nullable() && row.get(*at).is_none())
+        {
             return Some(Some(format!("{} is NULL for {args:?}", column.name)));
         }
     }
@@ -75,9 +79,12 @@ fn disagreement(server: &mut Client, sql: &str) -> Option<String> {
     let Some(facts) = &analysis.facts else {
         let ours = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error())?.sqlstate?;
         // Some statements pass the parser, and fail when they are planned.
-        let planned = server.prepare(sql).and_then(|_| server.batch_execute(&format!("EXPLAIN (GENERIC_PLAN) {sql}")));
+        let planned = server
+            .prepare(sql)
+            .and_then(|_| server.batch_execute(&format!("EXPLAIN (GENERIC_PLAN) {sql}")));
         let theirs = planned.err().and_then(|error| Some(error.code()?.code().to_owned()));
-        return (theirs.as_deref() != Some(ours)).then(|| format!("we say {ours}, the server {theirs:?}"));
+        return (theirs.as_deref() != Some(ours))
+            .then(|| format!("we say {ours}, the server {theirs:?}"));
     };
     let prepared = match server.prepare(&facts.sql) {
         Ok(prepared) => prepared,
@@ -85,7 +92,11 @@ fn disagreement(server: &mut Client, sql: &str) -> Option<String> {
     };
     let theirs: (Vec<_>, Vec<_>) = (
         prepared.params().iter().map(type_name).collect(),
-        prepared.columns().iter().map(|column| (column.name(), type_name(column.type_()))).collect(),
+        prepared
+            .columns()
+            .iter()
+            .map(|column| (column.name(), type_name(column.type_())))
+            .collect(),
     );
     let ours: (Vec<_>, Vec<_>) = (
         facts.params.iter().map(|param| param.ty.name.clone()).collect(),
@@ -106,7 +117,10 @@ fn the_server_agrees_on_empty_and_on_awkward_tables() {
     for script in [SCHEMA_SQL, include_str!("library/rows.sql")] {
         server.batch_execute(script).unwrap();
         for case in cases::all() {
-            faults.extend(disagreement(&mut server, &case.sql).map(|fault| format!("{}: {fault}", case.place)));
+            faults.extend(
+                disagreement(&mut server, &case.sql)
+                    .map(|fault| format!("{}: {fault}", case.place)),
+            );
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
@@ -116,10 +130,15 @@ fn the_server_agrees_on_empty_and_on_awkward_tables() {
 #[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
 fn a_server_that_differs_from_the_schema_is_noticed() {
     let mut server = ScratchDatabase::create();
-    let loosen = "ALTER TABLE authors ALTER name DROP NOT NULL, DROP CONSTRAINT authors_pkey CASCADE;
+    let loosen =
+        "ALTER TABLE authors ALTER name DROP NOT NULL, DROP CONSTRAINT authors_pkey CASCADE;
         INSERT INTO authors (id) VALUES (1), (1); ALTER TABLE notes ALTER body TYPE varchar";
     server.batch_execute(&format!("{SCHEMA_SQL}; {loosen}")).unwrap();
-    for sql in ["SELECT name FROM authors", "SELECT id FROM authors WHERE id = $1", "SELECT body FROM notes"] {
+    for sql in [
+        "SELECT name FROM authors",
+        "SELECT id FROM authors WHERE id = $1",
+        "SELECT body FROM notes",
+    ] {
         assert!(disagreement(&mut server, sql).is_some(), "{sql}");
     }
 }

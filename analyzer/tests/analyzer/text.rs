@@ -18,7 +18,13 @@ fn algebra_trees() {
         "DELETE FROM loans WHERE state = 'lost'",
         "MERGE INTO notes n USING books b ON n.id = b.id WHEN MATCHED AND rare THEN DELETE WHEN NOT MATCHED THEN INSERT VALUES (b.id)",
     ];
-    let trees = statements.map(|sql| format!("{}\n\n{}", sql.split_whitespace().collect::<Vec<_>>().join(" "), SCHEMA.algebra(sql).unwrap()));
+    let trees = statements.map(|sql| {
+        format!(
+            "{}\n\n{}",
+            sql.split_whitespace().collect::<Vec<_>>().join(" "),
+            SCHEMA.algebra(sql).unwrap()
+        )
+    });
     insta::assert_snapshot!(trees.join("\n"));
 }
 
@@ -38,8 +44,16 @@ fn reasons() {
         writeln!(text, "{}: {}", facts.cardinality.name(), facts.cardinality_reason).unwrap();
         for column in facts.columns {
             match column.null_reason {
-                Some(reason) => writeln!(text, "  {}: {} [{}]", column.name, reason.message, &sql[reason.span.range()]),
-                None => writeln!(text, "  {} is set: {}", column.name, column.not_null_reason.unwrap()),
+                Some(reason) => writeln!(
+                    text,
+                    "  {}: {} [{}]",
+                    column.name,
+                    reason.message,
+                    &sql[reason.span.range()]
+                ),
+                None => {
+                    writeln!(text, "  {} is set: {}", column.name, column.not_null_reason.unwrap())
+                }
             }
             .unwrap();
         }
@@ -63,16 +77,33 @@ fn messages() {
 fn named_parameters_become_the_servers_and_nothing_else_changes() {
     let sql = "-- :a\nSELECT :b::int, ':c' /* :d */, $1::int[], :e?::text, :b, sqlc.arg(f)[?]::int[] LIMIT:g ; ";
     let facts = SCHEMA.analyze(sql).facts.unwrap();
-    assert_eq!(facts.sql, "SELECT $2::int, ':c' /* :d */, $1::int[], $3::text, $2, $4::int[] LIMIT $5");
+    assert_eq!(
+        facts.sql,
+        "SELECT $2::int, ':c' /* :d */, $1::int[], $3::text, $2, $4::int[] LIMIT $5"
+    );
     let names: Vec<_> = facts.params.iter().map(|param| param.name.as_deref()).collect();
     assert_eq!(names, [None, Some("b"), Some("e"), Some("f"), Some("g")]);
 }
 
 #[test]
 fn columns_and_parameters_know_their_table_column() {
-    let facts = SCHEMA.analyze("SELECT born, id + 0 FROM dated_authors WHERE id = ANY ($1) LIMIT $2").facts.unwrap();
-    let origin = |origin: &Option<rowproof_analyzer::Origin>| origin.as_ref().map(|o| format!("{}.{}", o.table, o.column));
-    assert_eq!(facts.columns.iter().map(|c| origin(&c.origin)).collect::<Vec<_>>(), [Some("authors.born".into()), None]);
-    assert_eq!(facts.params.iter().map(|p| origin(&p.origin)).collect::<Vec<_>>(), [Some("authors.id".into()), None]);
-    assert_eq!(facts.params.iter().map(|p| p.name_hint.as_deref()).collect::<Vec<_>>(), [Some("id"), Some("limit")]);
+    let facts = SCHEMA
+        .analyze("SELECT born, id + 0 FROM dated_authors WHERE id = ANY ($1) LIMIT $2")
+        .facts
+        .unwrap();
+    let origin = |origin: &Option<rowproof_analyzer::Origin>| {
+        origin.as_ref().map(|o| format!("{}.{}", o.table, o.column))
+    };
+    assert_eq!(
+        facts.columns.iter().map(|c| origin(&c.origin)).collect::<Vec<_>>(),
+        [Some("authors.born".into()), None]
+    );
+    assert_eq!(
+        facts.params.iter().map(|p| origin(&p.origin)).collect::<Vec<_>>(),
+        [Some("authors.id".into()), None]
+    );
+    assert_eq!(
+        facts.params.iter().map(|p| p.name_hint.as_deref()).collect::<Vec<_>>(),
+        [Some("id"), Some("limit")]
+    );
 }

@@ -43,7 +43,8 @@ fn check_count(places: &[Place], listed: bool, values: usize, span: Span) -> Res
     if values == places.len() || (values < places.len() && !listed) {
         return Ok(());
     }
-    let message = format!("this INSERT has {values} values for {} columns", places.len());
+    let message =
+        format!("the number of values, {values}, is not that of the columns, {}", places.len());
     Err(Diagnostic::error(
         Code::ColumnCount,
         places.get(values).map_or(span, |place| place.span),

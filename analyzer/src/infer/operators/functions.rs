@@ -49,7 +49,8 @@ impl<'a> Prover<'a> {
                 keyed: false,
             };
         };
-        let args = self.over(&mut rows, |prover| prover.arguments_of(function, &call.args));
+        let args = self
+            .over(&mut rows, |prover| prover.arguments_of(function, function.nulls, &call.args));
         self.unstable += usize::from(function.volatile);
         let traits = self.rules.semantics.call_traits(function);
         let term = self.values.opaque_from(call.ty, &args);

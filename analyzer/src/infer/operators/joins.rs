@@ -37,12 +37,7 @@ impl<'a> Prover<'a> {
     pub(super) fn side(&mut self, read: impl FnOnce(&mut Self) -> Rows) -> Side {
         let start = self.mark();
         let rows = read(self);
-        Side {
-            rows,
-            start,
-            end: self.mark(),
-            stable: self.is_stable_since(start),
-        }
+        Side { rows, start, end: self.mark(), stable: self.is_stable_since(start) }
     }
 
     pub(super) fn join(&mut self, join: &'a Join, span: Span) -> Rows {
@@ -92,12 +87,18 @@ impl<'a> Prover<'a> {
                 covers: side.rows.covers.clone(),
                 ..Rows::new(Vec::new(), Vec::new(), side.rows.nonempty)
             };
-            self.surely_matches(&rows, side.start, other.start.scans..other.end.scans, passes, equalities)
+            self.surely_matches(
+                &rows,
+                side.start,
+                other.start.scans..other.end.scans,
+                passes,
+                equalities,
+            )
         };
         let matched =
             [matches(&right, &left), if lateral { Lit::FALSE } else { matches(&left, &right) }];
         let equalities = equalities..self.values.equalities.len();
-Pair { left, right, passes, condition: facts, matched, probe, equalities }
+        Pair { left, right, passes, condition: facts, matched, probe, equalities }
     }
 
     /// Notes that one row of `rows` has one `value`.
@@ -155,13 +156,9 @@ Pair { left, right, passes, condition: facts, matched, probe, equalities }
     }
 
     /// Also gives the booleans that say whether each side is present.
-    pub(super) fn full_join(
-        &mut self,
-        pair: Pair,
-        why: Why,
-    ) -> (Rows, [ValueId; 2]) {
+    pub(super) fn full_join(&mut self, pair: Pair, why: Why) -> (Rows, [ValueId; 2]) {
         let shared_key = self.shared_key(&pair);
-let Pair { left, right, passes, mut condition, matched, .. } = pair;
+        let Pair { left, right, passes, mut condition, matched, .. } = pair;
         let [has_left, has_right] = [self.values.unknown(), self.values.unknown()];
         let present = [has_left, has_right].map(|has| self.values.flag(has));
         let logic = &mut self.values.logic;
@@ -185,7 +182,8 @@ let Pair { left, right, passes, mut condition, matched, .. } = pair;
         }
         for [first, second] in [[0, 1], [1, 0]].into_iter().filter(|_| !shared_key.is_empty()) {
             let merged = |sides: &[ValueId; 2]| {
-                let [a, b] = [first, second].map(|at| self.values.padded(sides[at], present[at], why));
+                let [a, b] =
+                    [first, second].map(|at| self.values.padded(sides[at], present[at], why));
                 self.values.choice(!self.values[a].null, a, a, b)
             };
             let key: Vec<ValueId> = shared_key.iter().map(merged).collect();
@@ -201,23 +199,39 @@ let Pair { left, right, passes, mut condition, matched, .. } = pair;
         let is_left = |value: ValueId| pair.right.start.is_after(value);
         let alike = |[a, b]: [ValueId; 2]| {
             let [a, b] = [a, b].map(|id| self.values.term(self.values[id].term));
-            a.collating.is_exact() && b.collating.is_exact() && (a.ty == b.ty || (a.ty.is_integer() && b.ty.is_integer()))
+            a.collating.is_exact()
+                && b.collating.is_exact()
+                && (a.ty == b.ty || (a.ty.is_integer() && b.ty.is_integer()))
         };
         let (mut columns, mut equal) = (Vec::new(), Vec::new());
         for equality in &self.values.equalities[pair.equalities.clone()] {
             let [a, b] = equality.sides;
-            let both_are_columns = [a, b].iter().all(|id| pair.right.end.is_after(*id) && !pair.left.start.is_after(*id));
-            if both_are_columns && is_left(a) != is_left(b) && alike([a, b]) && self.follows(&[pair.passes], equality.holds) {
+            let both_are_columns = [a, b]
+                .iter()
+                .all(|id| pair.right.end.is_after(*id) && !pair.left.start.is_after(*id));
+            if both_are_columns
+                && is_left(a) != is_left(b)
+                && alike([a, b])
+                && self.follows(&[pair.passes], equality.holds)
+            {
                 columns.push(if is_left(a) { [a, b] } else { [b, a] });
                 equal.push(equality.holds);
             }
         }
         let is_keyed = |(at, side): (usize, &&Side)| {
             let key: Vec<ValueId> = columns.iter().map(|sides| sides[at]).collect();
-            let holds: Vec<Lit> = key.iter().map(|id| !self.values[*id].null).chain(side.rows.holds.iter().copied()).collect();
-            side.stable && self.is_key(&side.rows, &mut self.knowledge(&holds), &key, pair.left.start.time).is_some()
+            let holds: Vec<Lit> = key
+                .iter()
+                .map(|id| !self.values[*id].null)
+                .chain(side.rows.holds.iter().copied())
+                .collect();
+            side.stable
+                && self
+                    .is_key(&side.rows, &mut self.knowledge(&holds), &key, pair.left.start.time)
+                    .is_some()
         };
-        let keyed = self.follows(&equal, pair.passes) && [&pair.left, &pair.right].iter().enumerate().all(is_keyed);
+        let keyed = self.follows(&equal, pair.passes)
+            && [&pair.left, &pair.right].iter().enumerate().all(is_keyed);
         if keyed { columns } else { Vec::new() }
     }
 

@@ -71,10 +71,13 @@ impl<'a> Prover<'a> {
             }
             Op::Alias { input, whole: (id, row), .. } => {
                 let start = self.mark();
-let mut rows = self.rel(input);
-if !rows.dependencies.is_empty() && self.is_stable_since(start) && self.outer_reads(start).is_empty() {
-rows.dependencies.iter_mut().for_each(|dependency| dependency.lasting = true);
-}
+                let mut rows = self.rel(input);
+                if !rows.dependencies.is_empty()
+                    && self.is_stable_since(start)
+                    && self.outer_reads(start).is_empty()
+                {
+                    rows.dependencies.iter_mut().for_each(|dependency| dependency.lasting = true);
+                }
                 if self.is_read(*id) {
                     let value = self.expr(row);
                     self.bind(*id, value);

@@ -265,7 +265,11 @@ impl<'a> Prover<'a> {
             let (from, listed) =
                 self.over(&mut unused, |prover| prover.index_entry(index, row, span))?;
             let why = Some(format!("the key of {} is fixed to one value", index.name).into());
-            Some(Dependency { when: self.values.logic.and(real, listed), why, ..Dependency::new(from, vec![identity]) })
+            Some(Dependency {
+                when: self.values.logic.and(real, listed),
+                why,
+                ..Dependency::new(from, vec![identity])
+            })
         };
         family.table.indexes.iter().filter(usable).filter_map(key).collect()
     }

@@ -13,8 +13,8 @@ use crate::span::Span;
 impl<'a> Prover<'a> {
     pub(super) fn call(&mut self, id: FunctionId, spread: bool, call: &'a Expr) -> ValueId {
         let function = self.catalog.function(id);
-        let args = self.arguments_of(function, &call.args);
         let mut nulls = self.rules.semantics.call_nulls(self.catalog, function, &call.args);
+        let args = self.arguments_of(function, nulls, &call.args);
         if spread && nulls != NullRule::Unknown {
             // The rules speak of the arguments one by one, and a NULL array often gives NULL.
             let array = self.values[args[args.len() - 1]].term;
@@ -35,14 +35,15 @@ impl<'a> Prover<'a> {
         self.applied(id, spread, nulls, &args, call.ty, why)
     }
 
-    /// A built-in function's defaults are constants other than NULL.
+    /// The defaults of a function that has a rule are constants other than NULL.
     pub(in crate::infer) fn arguments_of(
         &mut self,
         function: &Function,
+        nulls: NullRule,
         args: &'a [Expr],
     ) -> Vec<ValueId> {
         let argument = |(position, arg): (usize, &'a Expr)| {
-            if arg.kind != ExprKind::Omitted || function.nulls == NullRule::Unknown {
+            if arg.kind != ExprKind::Omitted || nulls == NullRule::Unknown {
                 return self.expr(arg);
             }
             let term = self.values.apply(

@@ -224,7 +224,15 @@ impl Session<'_> {
         }
         let defaults =
             routine.parameters.iter().filter_map(|parameter| parameter.default.clone()).collect();
-        function.body = Some(Arc::new(Body { language, text, defaults, search_path: None }));
+        let mut call_params = Vec::new();
+        for parameter in routine.parameters.iter().filter(|_| routine.procedure) {
+            call_params.push(Parameter {
+                name: parameter.name.clone(),
+                ty: self.type_referred(&parameter.ty)?,
+            });
+        }
+        function.body =
+            Some(Arc::new(Body { language, text, defaults, call_params, search_path: None }));
         (function.returns_set, function.volatile) = (routine.returns_set, true);
         apply_options(&mut function, options);
         self.add_function(name, function, routine.replace)

@@ -5,7 +5,7 @@ SELECT id FROM books JOIN authors
 --> 42601 syntax at authors
 UPDATE books SET id = 1 LIMIT 1
 --> 42601 syntax at LIMIT
-SELECT order FROM books
+SELECT id, order FROM books
 --> 42601 syntax at order
 SELECT 1abc
 --> 42601 syntax at 1abc

@@ -1,5 +1,5 @@
 -- Precedence and lexical forms.
-SELECT -2 ^ 2 AS a, NOT 1 = 2 IS NULL AS b, 'a' || 1 + 2 AS c, 'a' ~ 'b' || 'c' = true AS d, 1 ISNULL, ~ 1 + 1 AS e, 2*-1 AS f
+SELECT -2 ^ 2 AS a, NOT 1 = 2 IS NULL AS b, 'a' || 1 + 2 AS c, true = 'a' || 'c' ~ 'b' AS d, 1 ISNULL, ~ 1 + 1 AS e, 2*-1 AS f
 --> exactly_one a float8, b bool, c text, d bool, ?column? bool, e int4, f int4
 SELECT -2147483648 AS a, 2147483648 AS b, 0x1F AS c, 1_0.5e1 AS d, x'1F' AS e, E'\x41\'' AS f, U&'\0041' AS U&"\0042", $q$'$q$ AS g /* a /* b */ */
 --> exactly_one a int4, b int8, c int4, d numeric, e bit, f text, B text, g text

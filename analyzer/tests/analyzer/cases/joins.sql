@@ -76,7 +76,7 @@ SELECT b.id FROM authors a, LATERAL (SELECT id FROM books WHERE author = a.id LI
 --> at_most_one id int4
 SELECT DISTINCT b.id FROM authors a, LATERAL (SELECT id FROM books WHERE author = a.id LIMIT 1) b
 --> zero_or_more id int4
-SELECT DISTINCT c.n FROM authors a, LATERAL (SELECT count(*) AS n FROM books WHERE id = 1 AND author = a.id GROUP BY id) c
+SELECT DISTINCT c.n FROM authors a, LATERAL (SELECT count(*) FILTER (WHERE author = a.id) AS n FROM books WHERE id = 1 GROUP BY id) c
 --> zero_or_more n int8
 SELECT c.n, a.name FROM (SELECT count(*) AS n FROM books) c LEFT JOIN authors a ON a.id = c.n
 --> exactly_one n int8, name text?
@@ -88,6 +88,8 @@ SELECT a.name FROM authors a FULL JOIN notes n ON n.id = a.id AND n.body > '' WH
 --> zero_or_more (int4) name text?
 
 -- Subqueries.
+SELECT (SELECT a.n FROM (SELECT max(b.id) AS n) a FULL JOIN (SELECT max(b.id) AS n) c USING (n) LIMIT 1) FROM books b
+--> exactly_one n int4?
 SELECT (SELECT name FROM authors WHERE id = b.author) AS a, (SELECT name FROM authors WHERE id = b.editor) AS e FROM books b
 --> zero_or_more a text, e text?
 SELECT (SELECT count(*) FROM loans) AS a, (SELECT count(*) FROM loans GROUP BY book LIMIT 1) AS b, (SELECT max(id) FROM loans) AS c

@@ -98,7 +98,7 @@ SELECT DISTINCT author, title FROM books WHERE author = 1
 SELECT word FROM (VALUES (1, 'a'), (2, NULL)) v (n, word) WHERE n = 1
 --> at_most_one word text
 SELECT word FROM (VALUES (1, 'a'), (1, NULL)) v (n, word) WHERE n = 1
---> zero_or_more word text?
+--> one_or_more word text?
 SELECT id FROM books WHERE id = $1 UNION SELECT id FROM authors WHERE id = $1
 --> at_most_one (int4) id int4
 SELECT id FROM books WHERE id = $1 UNION ALL SELECT id FROM authors WHERE id = $1

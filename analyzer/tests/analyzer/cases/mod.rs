@@ -32,7 +32,11 @@ pub(crate) fn all() -> Vec<Case> {
             match line.strip_prefix("--> ") {
                 Some(expected) => {
                     let place = format!("{}:{number}", path.file_name().unwrap().display());
-                    cases.push(Case { place, sql: std::mem::take(&mut sql), expected: expected.into() });
+                    cases.push(Case {
+                        place,
+                        sql: std::mem::take(&mut sql),
+                        expected: expected.into(),
+                    });
                 }
                 None => sql.extend([line, "\n"]),
             }
@@ -46,13 +50,22 @@ pub(crate) fn all() -> Vec<Case> {
 pub(crate) fn answer(sql: &str, analysis: &Analysis) -> String {
     let Some(facts) = &analysis.facts else {
         let errors = analysis.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        let shown = errors.map(|e| format!("{} {} at {}", e.sqlstate.unwrap_or("-"), e.code.name(), &sql[e.span.range()]));
+        let shown = errors.map(|e| {
+            format!("{} {} at {}", e.sqlstate.unwrap_or("-"), e.code.name(), &sql[e.span.range()])
+        });
         return shown.collect::<Vec<_>>().join("; ");
     };
-    let typed = |ty: &Type, nullable: bool| format!("{}{}", ty.name, if nullable { "?" } else { "" });
-    let params: Vec<String> = facts.params.iter().map(|param| typed(&param.ty, param.optional)).collect();
-    let columns: Vec<String> = facts.columns.iter().map(|c| format!("{} {}", c.name, typed(&c.ty, c.nullable()))).collect();
-    let params = if params.is_empty() { String::new() } else { format!(" ({})", params.join(", ")) };
+    let typed =
+        |ty: &Type, nullable: bool| format!("{}{}", ty.name, if nullable { "?" } else { "" });
+    let params: Vec<String> =
+        facts.params.iter().map(|param| typed(&param.ty, param.optional)).collect();
+    let columns: Vec<String> = facts
+        .columns
+        .iter()
+        .map(|c| format!("{} {}", c.name, typed(&c.ty, c.nullable())))
+        .collect();
+    let params =
+        if params.is_empty() { String::new() } else { format!(" ({})", params.join(", ")) };
     format!("{}{params} {}", facts.cardinality.name(), columns.join(", ")).trim_end().to_owned()
 }
 
@@ -60,7 +73,8 @@ pub(crate) fn answer(sql: &str, analysis: &Analysis) -> String {
 fn each_statement_gets_its_answer() {
     let fault = |case: Case| {
         let found = answer(&case.sql, &SCHEMA.analyze(&case.sql));
-        (found != case.expected).then(|| format!("{}\n  expected {}\n     found {found}", case.place, case.expected))
+        (found != case.expected)
+            .then(|| format!("{}\n  expected {}\n     found {found}", case.place, case.expected))
     };
     let faults: Vec<String> = all().into_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -44,7 +44,7 @@ INSERT INTO members (login, email) VALUES ('zed', 'ANN') ON CONFLICT (lower(emai
 
 -- Triggers, rules and views.
 INSERT INTO notes VALUES (5, 'a') RETURNING body, seen
---> exactly_one body text, seen timestamptz
+--> exactly_one body text, seen timestamptz?
 INSERT INTO visits VALUES ($1, '') RETURNING id, note
 --> at_most_one (int4) id int4, note text?
 INSERT INTO outbox VALUES (1) RETURNING id

@@ -4,6 +4,7 @@ INSERT INTO books VALUES
     (2, 1, NULL, 'ann', NULL, NULL, 2.00, '{}', '{"a": null}', '(,)', 'infinity', NULL),
     (3, 2, NULL, '', NULL, 7, 'NaN', '{NULL}', 'null', NULL, '2024-03-01', false);
 INSERT INTO copies VALUES (1, 1, 'a'), (1, 2, 'b'), (2, 1, (SELECT tag FROM copies WHERE false));
+ALTER TABLE members ALTER id RESTART;
 INSERT INTO members (login, email, phone, gone, card) VALUES
     ('ann', 'ann', NULL, NULL, 1), ('bo', NULL, '555', '2020-01-01', 1), ('cy', NULL, '556', NULL, NULL);
 INSERT INTO loans VALUES

@@ -76,7 +76,6 @@ CREATE TABLE items (id int PRIMARY KEY, name text NOT NULL, CHECK (id > 0) NO IN
 CREATE TABLE maps (scale int) INHERITS (items);
 CREATE TABLE visits (id int PRIMARY KEY, note text) PARTITION BY RANGE (id);
 CREATE TABLE visits_all PARTITION OF visits DEFAULT;
-CREATE COLLATION any_case (provider = builtin, locale = 'C');
 
 CREATE TABLE notes (id int PRIMARY KEY, body text, seen timestamptz);
 CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.seen = now(); RETURN NEW; END';

@@ -31,7 +31,7 @@ fn variadic_element(catalog: &Catalog, declared: TypeId) -> TypeId {
 
 fn line_up(catalog: &Catalog, id: FunctionId, place: usize, call: &CallShape) -> Option<Candidate> {
     let function = catalog.function(id);
-    let (params, given) = (&function.params, call.types.len());
+    let (params, given) = (function.called_with(), call.types.len());
     let expands = function.variadic && !call.spread && given >= params.len();
     if (given > params.len() && !expands) || (expands && !call.names.is_empty()) {
         return None;
