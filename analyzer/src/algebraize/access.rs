@@ -169,7 +169,11 @@ impl Binder<'_> {
                 let numbered =
                     base == TypeId::JSONB && self.catalog.base_type(index.ty).is_integer();
                 let ty = if keyed && !numbered { TypeId::TEXT } else { TypeId::INT4 };
-                let context = if keyed { CastContext::Implicit } else { CastContext::Assignment };
+                let context = if base == TypeId::JSONB {
+                    CastContext::Implicit
+                } else {
+                    CastContext::Assignment
+                };
                 args.push(self.convert(index, ty, context, &|from, to, span| {
                     let message = format!("this subscript must be of type {to}, not {from}");
                     Diagnostic::error(Code::TypeMismatch, span, message)

@@ -159,9 +159,11 @@ impl Binder<'_> {
         if let Some(id) =
             called.column().filter(|id| !self.references[mark..].iter().any(|(read, _)| read == id))
         {
-            // What an aggregate reads is read by its own query, not by the one that it stands in.
+            // An aggregate's own query reads that query's columns, wherever the call stands.
             if call.over.is_none() {
-                self.references.truncate(mark);
+                let mut read = self.references.split_off(mark);
+                read.retain(|(other, _)| self.bindings[other.0].level < self.bindings[id.0].level);
+                self.references.append(&mut read);
             }
             self.references.push((id, span));
         }

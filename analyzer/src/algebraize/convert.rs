@@ -75,7 +75,7 @@ impl Binder<'_> {
         context: CastContext,
         refuse: &dyn Fn(String, String, Span) -> Diagnostic,
     ) -> Result<Expr> {
-        if expr.ty == to {
+        if expr.ty == to || (to == TypeId::RECORD && self.catalog.composite(expr.ty).is_some()) {
             return Ok(expr);
         }
         if expr.ty == TypeId::UNKNOWN {

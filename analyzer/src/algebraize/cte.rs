@@ -136,7 +136,7 @@ impl Binder<'_> {
         let outer = self.outer_references(mark);
         let ids = columns.iter().map(|(_, id)| *id).collect();
         let entry = self.declare(&cte.name);
-        (entry.state, entry.columns, entry.added, entry.outer) = (state, columns, 0, outer.clone());
+        (entry.state, entry.columns, entry.outer) = (state, columns, outer.clone());
         let index = entry.index;
         self.ctes[index] = Cte { name: cte.name.text.clone(), body: rel, columns: ids, outer };
         Ok(())
@@ -170,6 +170,7 @@ impl Binder<'_> {
         let (mut operation, outputs): (SetOperation, _) = self.set_operation(union, seed, step)?;
         let mut columns = columns_of(cte, &outputs)?;
         if !recurses {
+            self.own_entry(name)?.added = 0;
             let rel = Rel::new(Op::SetOperation(operation), query.span);
             return Ok((self.close(Bound { rel, outputs }, query)?.rel, columns));
         }
@@ -298,6 +299,8 @@ impl Binder<'_> {
             CteState::Done => Op::CteScan { cte: cte.index, columns },
             _ => Op::WorkingTable { cte: cte.index, columns },
         };
-        Ok(Some((Bound { rel: Rel::new(op, name.span), outputs }, cte.added)))
+        // Only in the query that the WITH clause belongs to does `*` show the added columns.
+        let hidden = if depth + 1 == self.levels.len() { 0 } else { cte.added };
+        Ok(Some((Bound { rel: Rel::new(op, name.span), outputs }, hidden)))
     }
 }

@@ -247,7 +247,7 @@ impl Binder<'_> {
             items = varying;
         }
         for item in items {
-            let subject = self.copy(&subject)?;
+            let subject = self.reread(&subject)?;
             tests.push(self.compare(symbol, subject, item, span)?);
         }
         Ok(joined(if negated { ExprKind::And } else { ExprKind::Or }, tests, span))

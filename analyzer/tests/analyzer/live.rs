@@ -53,7 +53,10 @@ fn contradiction(server: &mut Client, facts: &Facts, run: usize) -> Option<Optio
         false => format!("PREPARE q AS {}\n; EXECUTE q({})", facts.sql, args.join(", ")),
     };
     let result = server.simple_query(&format!("BEGIN; {sql}"));
-    server.batch_execute("ROLLBACK; DEALLOCATE ALL").unwrap();
+    server.batch_execute("ROLLBACK").unwrap();
+    if !args.is_empty() {
+        server.batch_execute("DEALLOCATE q").unwrap();
+    }
     let mut count = 0;
     for message in result.ok()? {
         let SimpleQueryMessage::Row(row) = message else { continue };
@@ -65,6 +68,7 @@ fn contradiction(server: &mut Client, facts: &Facts, run: usize) -> Option<Optio
         }
     }
     let allowed = match facts.cardinality {
+        _ if facts.columns.is_empty() => true,
         Cardinality::ExactlyZero => count == 0,
         Cardinality::ExactlyOne => count == 1,
         Cardinality::AtMostOne => count <= 1,

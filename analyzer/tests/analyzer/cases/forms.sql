@@ -47,8 +47,10 @@ SELECT e, value FROM jsonb_array_elements('[1]') e
 --> zero_or_more e jsonb, value jsonb
 SELECT u.*, u.id AS again FROM authors JOIN notes USING (id) AS u
 --> zero_or_more id int4, again int4
-WITH RECURSIVE later AS (SELECT * FROM r), r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 3) SEARCH DEPTH FIRST BY n SET ord CYCLE n SET looped USING path SELECT * FROM later
---> one_or_more n int4, ord record[], looped bool, path record[]
+WITH RECURSIVE later AS (SELECT * FROM r), r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 3) SEARCH DEPTH FIRST BY n SET ord CYCLE n SET looped USING path SELECT * FROM later, r
+--> one_or_more n int4, n int4, ord record[], looped bool, path record[]
+SELECT nullif(kept, kept) FROM books
+--> zero_or_more nullif place?
 SELECT relname, c.column_name FROM pg_class JOIN information_schema.columns c ON c.table_name = relname WHERE oid = 'notes'::regclass
 --> zero_or_more relname name, column_name name?
 

@@ -96,6 +96,8 @@ SELECT (SELECT count(*) FROM loans) AS a, (SELECT count(*) FROM loans GROUP BY b
 --> exactly_one a int8, b int8?, c int4?
 SELECT (SELECT max(id) FROM books WHERE author = b.author) AS a, (SELECT max(id) FROM books WHERE author = b.id) AS b FROM books b
 --> zero_or_more a int4, b int4?
+SELECT DISTINCT (SELECT count(*) FILTER (WHERE author = a.id) FROM books) AS n FROM authors a
+--> zero_or_more n int8
 SELECT editor FROM books b WHERE EXISTS (SELECT FROM authors WHERE id = b.editor)
 --> zero_or_more editor int4
 SELECT editor FROM books b WHERE EXISTS (SELECT count(*) FROM authors WHERE id = b.editor)

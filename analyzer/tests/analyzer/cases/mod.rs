@@ -79,3 +79,29 @@ fn each_statement_gets_its_answer() {
     let faults: Vec<String> = all().into_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
+
+/// Apart from the others, because a server needs ICU to create such a collation.
+#[test]
+fn a_nondeterministic_collation_makes_different_strings_equal() {
+    let mut schema = SCHEMA.clone();
+    let script = "CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+        CREATE TABLE topics (name text COLLATE any_case PRIMARY KEY)";
+    assert_eq!(schema.apply(script), []);
+    for (sql, expected) in [
+        ("SELECT name FROM topics WHERE name = 'a' AND name = 'A'", "at_most_one name text"),
+        ("SELECT name FROM topics WHERE name = 'a' COLLATE \"C\"", "at_most_one name text"),
+        (
+            "SELECT b.id FROM topics t JOIN books b ON b.isbn = t.name WHERE t.name = 'a'",
+            "zero_or_more id int4",
+        ),
+        ("SELECT id FROM books WHERE isbn = 'a' COLLATE any_case", "zero_or_more id int4"),
+        ("SELECT id FROM books WHERE isbn COLLATE any_case = 'a'", "zero_or_more id int4"),
+        (
+            "SELECT id FROM books WHERE isbn = (SELECT max(name) FROM topics)",
+            "zero_or_more id int4",
+        ),
+        ("SELECT 1 AS n FROM topics WHERE coalesce('a', name) = 'A'", "zero_or_more n int4"),
+    ] {
+        assert_eq!(answer(sql, &schema.analyze(sql)), expected, "{sql}");
+    }
+}
