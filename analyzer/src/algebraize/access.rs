@@ -62,7 +62,7 @@ impl Binder<'_> {
         Diagnostic::error(Code::WrongObjectKind, value.span, message)
     }
 
-    fn select_field(&mut self, row: Expr, slot: Slot, ty: TypeId, span: Span) -> Expr {
+    pub(super) fn select_field(&mut self, row: Expr, slot: Slot, ty: TypeId, span: Span) -> Expr {
         self.uses
             .columns
             .extend(self.catalog.composite(row.ty).map(|(relation, _)| (relation, slot)));

@@ -37,6 +37,8 @@ pub(super) struct Binding {
     pub(super) level: usize,
     /// The fields of an anonymous record, where they are known.
     pub(super) fields: Option<Fields>,
+    /// Whether its type surely has a length or precision, or surely has none.
+    pub(super) has_modifier: Option<bool>,
     /// Its definition had an error, so nothing more is reported of it.
     pub(super) broken: bool,
 }
@@ -145,7 +147,12 @@ impl<'a> Binder<'a> {
 
     pub(super) fn new_column(&mut self, name: &str, ty: TypeId) -> ColumnId {
         self.columns.push(ColumnInfo { name: name.to_owned(), ty, origin: None, read: false });
-        self.bindings.push(Binding { level: self.levels.len(), fields: None, broken: false });
+        self.bindings.push(Binding {
+            level: self.levels.len(),
+            fields: None,
+            has_modifier: None,
+            broken: false,
+        });
         ColumnId(self.columns.len() - 1)
     }
 
@@ -156,10 +163,20 @@ impl<'a> Binder<'a> {
             self.columns[id.0].origin = self.columns[source.0].origin;
             self.bindings[id.0].broken = self.bindings[source.0].broken;
         }
+        self.bindings[id.0].has_modifier = self.has_modifier(expr);
         if expr.ty == TypeId::RECORD {
             self.bindings[id.0].fields = self.record_fields(expr);
         }
         id
+    }
+
+    pub(super) fn has_modifier(&self, expr: &Expr) -> Option<bool> {
+        match &expr.kind {
+            ExprKind::Column(id) => self.bindings[id.0].has_modifier,
+            ExprKind::Cast(_, modifier) => Some(!modifier.is_empty()),
+            ExprKind::Operator(_) | ExprKind::Call { .. } => Some(false),
+            _ => None,
+        }
     }
 
     pub(super) fn column_expr(&self, id: ColumnId, span: Span) -> Expr {

@@ -101,6 +101,7 @@ impl Binder<'_> {
             types: &types,
             names: &names,
             spread: call.variadic,
+            keyword: call.label.is_some(),
             literal,
         };
         let (overload, positions) = match self.typing.function(self.catalog, &shape)? {
@@ -131,6 +132,15 @@ impl Binder<'_> {
             }
             ordered[position] = arg;
         }
+        if let Some(last) = ordered.last().filter(|_| call.variadic && function.variadic)
+            && self.catalog.element_type(last.ty).is_none()
+        {
+            return Err(Diagnostic::error(
+                Code::TypeMismatch,
+                last.span,
+                "a VARIADIC argument must be an array",
+            ));
+        }
         let kind =
             ExprKind::Call { function: overload.id, spread: call.variadic && function.variadic };
         Ok(Expr::new(kind, ordered, overload.returns, span))
@@ -154,7 +164,11 @@ impl Binder<'_> {
         let args = self.exprs(call.args.iter().map(|arg| &arg.value).chain(sorted))?;
         let filter =
             call.filter.as_ref().map(|filter| self.boolean(filter, "FILTER")).transpose()?;
-        let resolved = self.resolve(call, args, span)?;
+        let field = self.as_field(call, &args, span);
+        let resolved = match (self.resolve(call, args, span), field) {
+            (Err(_), Some(field)) => return Ok(field),
+            (resolved, _) => resolved?,
+        };
         let called = self.finish_call(call, resolved, filter)?;
         if let Some(id) =
             called.column().filter(|id| !self.references[mark..].iter().any(|(read, _)| read == id))
@@ -168,6 +182,14 @@ impl Binder<'_> {
             self.references.push((id, span));
         }
         Ok(called)
+    }
+
+    /// `name(row)` can also mean `(row).name`.
+    fn as_field(&mut self, call: &ast::Call, args: &[Expr], span: Span) -> Option<Expr> {
+        let ([row], None) = (args, &call.name.schema) else { return None };
+        let (slot, _, ty) =
+            self.fields(row)?.into_iter().find(|(_, name, _)| *name == call.name.name.text)?;
+        Some(self.select_field(row.clone(), slot, ty, span))
     }
 
     fn finish_call(
@@ -334,7 +356,10 @@ impl Binder<'_> {
         }
         let returning = call.returning.as_ref().map(|ty| self.type_named(ty)).transpose()?;
         let args = self.exprs(call.args.iter().map(|(_, arg)| arg))?;
-        let types: Vec<TypeId> = args.iter().map(|arg| arg.ty).collect();
+        let of_query = call.options.iter().any(|option| option == "query");
+        let item_type =
+            |arg: &Expr| self.catalog.element_type(arg.ty).filter(|_| of_query).unwrap_or(arg.ty);
+        let types: Vec<TypeId> = args.iter().map(item_type).collect();
         let (ty, nulls) = self.typing.special(call, returning.as_ref().map(|(ty, _)| *ty), &types);
         let args =
             self.each(args.into_iter().zip(&call.args), |binder, (arg, (role, _))| match role {

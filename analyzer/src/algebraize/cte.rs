@@ -191,6 +191,17 @@ impl Binder<'_> {
             return Err(Diagnostic::error(Code::TypeMismatch, output.span, message)
                 .help(format!("cast it to {overall}")));
         }
+        let loses_modifier = |(first, next): &(&Expr, &Expr)| {
+            (self.has_modifier(first), self.has_modifier(next)) == (Some(true), Some(false))
+        };
+        if let Some((first, _)) =
+            operation.left.values.iter().zip(&operation.right.values).find(loses_modifier)
+        {
+            let message =
+                "this column starts with a length or precision that the recursion does not keep";
+            let help = format!("cast it to plain {}", self.catalog.type_name(first.ty));
+            return Err(Diagnostic::error(Code::TypeMismatch, first.span, message).help(help));
+        }
         for (name, _, value) in added {
             let id = self.new_column(&name, value.ty);
             operation.columns.push(id);
@@ -275,7 +286,7 @@ impl Binder<'_> {
                 return Err(recursive("in a subquery"));
             }
             CteState::Recursing(_) if within.iter().any(|level| level.padded > 0) => {
-                return Err(recursive("on the optional side of an outer join"));
+                return Err(recursive("on the optional side of an outer join or after EXCEPT"));
             }
             CteState::Recursing(0) => {
                 self.levels[depth].ctes[at].state = CteState::Recursing(1);

@@ -3,7 +3,7 @@
 use super::binder::{Binder, consequence};
 use super::convert::{array_of, with_modifier};
 use super::scope::Clause;
-use crate::algebra::{Expr, ExprKind};
+use crate::algebra::{CastMethod, Expr, ExprKind};
 use crate::catalog::TypeKind;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::dialect::Need;
@@ -110,6 +110,7 @@ impl Binder<'_> {
 
     pub(super) fn boolean(&mut self, expr: &ast::Expr, construct: &str) -> Result<Expr> {
         let bound = self.expr(expr)?;
+        self.forbid_sets(&bound, construct).map_err(|error| error.state("42804"))?;
         self.demand(bound, TypeId::BOOL, construct)
     }
 
@@ -233,7 +234,11 @@ impl Binder<'_> {
             }
             _ => self.expr(value)?,
         };
-        let cast = with_modifier(self.explicit(value, target)?, &modifier);
+        let mut cast = with_modifier(self.explicit(value, target)?, &modifier);
+        if modifier.is_empty() && self.has_modifier(&cast) == Some(true) {
+            cast =
+                Expr::new(ExprKind::Cast(CastMethod::Relabel, modifier), vec![cast], target, span);
+        }
         Ok(Expr { span, ..cast })
     }
 

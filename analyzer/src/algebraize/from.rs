@@ -147,6 +147,8 @@ impl Binder<'_> {
         for (slot, column) in relation.live_columns() {
             let column_id = self.new_column(&column.name, column.ty);
             self.columns[column_id.0].origin = Some((id, slot));
+            self.bindings[column_id.0].has_modifier =
+                relation.is_table().then_some(!column.modifier.is_empty());
             row.slots.push((slot, column_id));
             columns.push((column.name.clone(), self.column_expr(column_id, span)));
         }

@@ -193,7 +193,11 @@ impl Binder<'_> {
             Ok((id, binder.each(&args, position)?))
         })?;
         let mut ungrouped = Vec::new();
-        for expr in above {
+        // The direct arguments of an ordered-set aggregate are evaluated once for the group.
+        let aggregates = self.level().aggregates.iter();
+        let mut direct: Vec<Expr> =
+            aggregates.flat_map(|(_, call)| call.args[..call.direct].to_vec()).collect();
+        for expr in above.into_iter().chain(&mut direct) {
             use_keys(expr, &keys);
             expr.each_column(&mut |id, span| {
                 let own = self.bindings[id.0].level == self.levels.len();

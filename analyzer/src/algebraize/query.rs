@@ -38,6 +38,7 @@ impl Binder<'_> {
             Body::SetOperation(operation) => {
                 let left = self.in_level(|binder| binder.query(&operation.left));
                 let left = self.recover(left);
+                self.level().padded += usize::from(operation.operator == SetOperator::Except);
                 let right = self.in_level(|binder| binder.query(&operation.right))?;
                 let (union, outputs) =
                     self.set_operation(operation, left.ok_or_else(consequence)?, right)?;
@@ -110,6 +111,7 @@ impl Binder<'_> {
                 .last()
                 .and_then(Expr::column)
                 .and_then(|id| binder.columns[id.0].origin);
+            binder.bindings[column.0].has_modifier = None;
             let origin = &mut binder.columns[column.0].origin;
             *origin = origin.filter(|origin| Some(*origin) == other);
             Ok(Output { column, ty, ..first.clone() })

@@ -98,7 +98,7 @@ pub(super) struct Level {
     pub(super) window_names: Vec<(Name, ast::WindowSpec)>,
     /// It is a subquery inside an expression.
     pub(super) in_expression: bool,
-    /// How many outer joins can pad the FROM item being bound.
+    /// How many outer joins can pad the FROM item being bound, or EXCEPT subtracts it.
     pub(super) padded: usize,
     pub(super) merging: bool,
     /// Its FROM clause reads the recursive query that it is a part of.

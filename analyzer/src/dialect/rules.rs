@@ -181,6 +181,8 @@ pub(crate) struct CallShape<'a> {
     /// The names of the last arguments.
     pub(crate) names: &'a [&'a str],
     pub(crate) spread: bool,
+    /// It is written in a syntax of its own, which stands for `name`.
+    pub(crate) keyword: bool,
     /// The only argument is a quoted constant.
     pub(crate) literal: bool,
 }

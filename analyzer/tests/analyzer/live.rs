@@ -15,6 +15,7 @@ fn type_name(ty: &Type) -> String {
     match ty.kind() {
         Kind::Domain(base) => type_name(base),
         Kind::Array(element) if ty.name().starts_with('_') => format!("{}[]", type_name(element)),
+        _ if *ty == Type::RECORD_ARRAY => "record[]".to_owned(),
         _ => ty.name().to_owned(),
     }
 }
@@ -54,9 +55,8 @@ fn contradiction(server: &mut Client, facts: &Facts, run: usize) -> Option<Optio
     };
     let result = server.simple_query(&format!("BEGIN; {sql}"));
     server.batch_execute("ROLLBACK").unwrap();
-    if !args.is_empty() {
-        server.batch_execute("DEALLOCATE q").unwrap();
-    }
+    // This fails where nothing was prepared.
+    let _ = server.batch_execute("DEALLOCATE q");
     let mut count = 0;
     for message in result.ok()? {
         let SimpleQueryMessage::Row(row) = message else { continue };

@@ -3,6 +3,7 @@
 mod cases;
 mod limits;
 mod live;
+mod manual;
 #[path = "../../src/test_server.rs"]
 mod test_server;
 mod text;

@@ -74,6 +74,10 @@ impl Parser<'_> {
         Ok(Argument { name, value: self.expr()? })
     }
 
+    pub(super) fn at_keyword_value(&self) -> bool {
+        CLOCKS.contains(&self.word()) || SESSION_VALUES.iter().any(|(keyword, _)| self.is(keyword))
+    }
+
     /// A call that has a grammar rule of its own, if one comes next.
     pub(super) fn keyword_call(&mut self) -> Result<Option<ExprKind>> {
         let start = self.span();
@@ -95,7 +99,7 @@ impl Parser<'_> {
             }));
         }
         let arguments: fn(&mut Self) -> Result<ExprKind> = match self.word() {
-            "cast" => |p| {
+            "cast" | "treat" if self.is("cast") || self.has_keyword_within("as") => |p| {
                 let value = p.expr()?;
                 p.expect("as")?;
                 Ok(ExprKind::Cast(value, p.type_name()?))

@@ -107,7 +107,7 @@ impl Parser<'_> {
     fn json_pair(&mut self, call: &mut Special) -> Result<()> {
         call.args.push((Role::Any, self.expr()?));
         self.expect_any(&[":", "value"])?;
-        self.json_argument(call, Role::Any)
+        self.json_argument(call, Role::AnyOrText)
     }
 
     fn json_options(&mut self, call: &mut Special) {
@@ -136,7 +136,7 @@ impl Parser<'_> {
                 call.options.push("query".into());
                 self.json_format(call)?;
             }
-            "json_array" => _ = self.list(|p| p.json_argument(call, Role::Any))?,
+            "json_array" => _ = self.list(|p| p.json_argument(call, Role::AnyOrText))?,
             _ => self.json_argument(call, Role::AnyOrText)?,
         }
         self.json_returning(call)

@@ -121,7 +121,10 @@ impl Parser<'_> {
             ["between", "in", "like", "ilike"].iter().any(|word| self.peek_at(ahead).is(word))
                 || (self.peek_at(ahead).is("similar") && self.peek_at(ahead + 1).is("to"))
         };
+        // In `SELECT 1 and, 2` the keyword is the column's name.
+        let ends_item = self.peek_at(1).is(",") || self.peek_at(1).is("from");
         match self.word() {
+            _ if self.depth == self.item_depth && ends_item && self.at_bare_label() => None,
             "operator" => self.operator_level(),
             "is" if !restricted || self.peek_at(1).is("distinct") => Some(Level::Is),
             "is" if self.is_all(&["is", "not", "distinct"]) => Some(Level::Is),

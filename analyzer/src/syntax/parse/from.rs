@@ -107,7 +107,7 @@ impl Parser<'_> {
         let name = if self.peek_at(1).is(".") { 3 } else { 1 };
         (self.peek_at(name).is("(") && !self.is("only"))
             || self.is_all(&["rows", "from"])
-            || matches!(self.word(), "current_date" | "current_timestamp" | "current_user")
+            || self.at_keyword_value()
     }
 
     fn table_functions(&mut self) -> Result<Source> {

@@ -32,6 +32,8 @@ pub(crate) struct Parser<'a> {
     depth: usize,
     /// The greatest depth below the node that is being built.
     deepest: usize,
+    /// The depth of the select-list item that is being parsed.
+    item_depth: usize,
     /// `None` where named parameters are not allowed.
     parameters: Option<Parameters>,
     /// The unqualified table names seen so far.
@@ -53,7 +55,16 @@ impl<'a> Parser<'a> {
                 closers[opener] = position;
             }
         }
-        Parser { tokens, at: 0, closers, depth: 0, deepest: 0, parameters: None, mentions: vec![] }
+        Parser {
+            tokens,
+            at: 0,
+            closers,
+            depth: 0,
+            deepest: 0,
+            item_depth: 0,
+            parameters: None,
+            mentions: vec![],
+        }
     }
 
     pub(crate) fn peek(&self) -> &Token<'a> {
@@ -175,6 +186,11 @@ impl<'a> Parser<'a> {
             self.at = self.closers[self.at];
         }
         self.advance();
+    }
+
+    /// Whether `keyword` stands in the parenthesis that follows the next token.
+    fn has_keyword_within(&self, keyword: &str) -> bool {
+        self.tokens[self.at..self.closers[self.at + 1]].iter().any(|token| token.is(keyword))
     }
 
     /// The token after the parenthesis that opens `ahead` tokens from here.

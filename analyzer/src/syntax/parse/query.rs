@@ -209,7 +209,9 @@ impl Parser<'_> {
             let expr = Expr::new(ExprKind::Star(Vec::new()), self.advance());
             return Ok(SelectItem { expr, alias: None });
         }
+        let outer = std::mem::replace(&mut self.item_depth, self.depth + 1);
         let expr = self.expr()?;
+        self.item_depth = outer;
         let alias = if self.eat("as") || self.at_bare_label() { Some(self.label()?) } else { None };
         Ok(SelectItem { expr, alias })
     }

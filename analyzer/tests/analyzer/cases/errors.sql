@@ -73,8 +73,20 @@ INSERT INTO authors VALUES ($1, $1)
 --> 42P08 untyped-parameter at $1
 SELECT $0
 --> 42P02 invalid-parameter at $0
+SELECT nextval('tiket')
+--> 42P01 unknown-table at 'tiket'
+SELECT kept = '(hall,1)' FROM books
+--> 0A000 not-allowed at '(hall,1)'
+SELECT concat(VARIADIC 1)
+--> 42804 type-mismatch at 1
 
 -- Structure.
+SELECT percentile_cont(price) WITHIN GROUP (ORDER BY id) FROM books
+--> 42803 grouping at price
+WITH RECURSIVE r (path) AS (SELECT title FROM books UNION SELECT path || '' FROM r) SELECT 1
+--> 42804 type-mismatch at title
+WITH RECURSIVE r (n) AS (SELECT 1 UNION (SELECT 2 EXCEPT TABLE r)) SELECT 1
+--> 42P19 invalid-recursion at r
 SELECT title, count(*) FROM books GROUP BY isbn
 --> 42803 grouping at title
 SELECT (SELECT b.title) FROM books b GROUP BY author

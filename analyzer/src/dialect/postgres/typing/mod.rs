@@ -3,6 +3,7 @@
 mod best_match;
 mod casts;
 mod names;
+mod object_names;
 mod overloads;
 mod polymorphism;
 
@@ -76,7 +77,7 @@ impl Typing for PostgresTyping {
             "is json" | "is document" => (TypeId::BOOL, NullRule::FirstArgument),
             "json" | "json_scalar" => (TypeId::JSON, NullRule::FirstArgument),
             "json_serialize" | "xmlserialize" => (TypeId::TEXT, NullRule::FirstArgument),
-            "json_array" if has("query") => (TypeId::JSON, NullRule::Unknown),
+            "json_array" if has("query") => (built, NullRule::Unknown),
             "json_object" | "json_array" => (built, NullRule::Never),
             "json_exists" if has("unknown on error") => (TypeId::BOOL, NullRule::Unknown),
             "json_exists" => (TypeId::BOOL, NullRule::Total),
@@ -107,6 +108,7 @@ impl Typing for PostgresTyping {
     }
 
     fn check_literal(&self, catalog: &Catalog, ty: TypeId, text: &str, span: Span) -> Result<()> {
+        object_names::check(catalog, ty, text, span)?;
         literals::check(catalog, ty, text, span)
     }
 

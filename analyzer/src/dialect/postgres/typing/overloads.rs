@@ -81,6 +81,14 @@ fn as_cast(catalog: &Catalog, call: &CallShape) -> Option<TypeId> {
 }
 
 pub(super) fn function(catalog: &Catalog, call: &CallShape) -> Result<Callee> {
+    // The standard's JSON aggregates give jsonb if they are given any.
+    if let Some(rest) = call.name.name.text.strip_prefix("json_")
+        && call.keyword
+        && call.types.contains(&TypeId::JSONB)
+    {
+        let name = QualifiedName::system(&format!("jsonb_{rest}"), call.name.span());
+        return function(catalog, &CallShape { name: &name, ..*call });
+    }
     let mut found = candidates(catalog, call)?;
     let chosen = match found.iter().position(|candidate| candidate.types == call.types) {
         Some(exact) => Ok(exact),
