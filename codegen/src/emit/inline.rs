@@ -4,7 +4,9 @@ use rowproof_analyzer::Facts;
 use rowproof_project::{Diagnostic, Place};
 
 use super::declarations::{Member, collect, declare, structure};
-use super::query::{RowType, bind, cardinality, constructor, field_type, schema_types_call};
+use super::query::{
+    FIELD_NAMES, RowType, bind, cardinality, constructor, field_type, schema_types_call,
+};
 use super::spelling::Spelling;
 use super::writer::Writer;
 use crate::mapping::{Mapping, Rust};
@@ -57,7 +59,15 @@ pub fn expand(
     let names = list(&|generic| format!("{},", generic.name));
 
     let (row_type, row) = match plan.outputs.as_slice() {
-        _ if into_struct => (RowType::Given(ROW_TYPE), "_".to_owned()),
+        outputs if into_struct => {
+            let open = format!("#[allow(non_camel_case_types)] mod {FIELD_NAMES} {{");
+            out.block(&open, "}", |out| {
+                outputs
+                    .iter()
+                    .for_each(|output| out.line(&format!("pub enum {} {{}}", output.field)));
+            });
+            (RowType::Given(ROW_TYPE), "_".to_owned())
+        }
         [] => (RowType::Value, "()".to_owned()),
         [only] => (RowType::Value, field_type(spelling, only)),
         outputs => {

@@ -69,27 +69,37 @@ pub(super) fn schema_types_call(plan: &Plan<'_>) -> Option<&'static str> {
     is_needed.then_some(".with_schema_types()")
 }
 
+/// The module in which `sql!` declares a type for each field of the user's struct, so that the
+/// compiler's errors can name the field.
+pub(super) const FIELD_NAMES: &str = "__field";
+
 fn field_value(spelling: Spelling<'_>, output: &Output<'_>, row_type: RowType<'_>) -> String {
     match (row_type, &output.rust) {
         // The conversion lets the field be an `Option` of the type that the user asked for.
         (RowType::Given(_), Some(rust)) => {
-            format!(
-                "::std::convert::Into::into({}?)",
-                read(spelling, output, &spelling.owned(rust))
-            )
+            let value = read(spelling, output, &spelling.owned(rust));
+            format!("::std::convert::Into::into({value}?)")
         }
-        _ => format!("{}?", read(spelling, output, "_")),
+        (RowType::Given(_), None) => {
+            let method = if output.nullable { "nullable_field" } else { "field" };
+            let marker = spelling.marker(&output.column.ty);
+            call(output, &format!("{method}::<{FIELD_NAMES}::{}, {marker}, _>", output.field)) + "?"
+        }
+        _ => read(spelling, output, "_") + "?",
     }
 }
 
 fn read(spelling: Spelling<'_>, output: &Output<'_>, rust: &str) -> String {
     let method = if output.nullable { "nullable" } else { "get" };
-    let marker = spelling.marker(&output.column.ty);
+    call(output, &format!("{method}::<{}, {rust}>", spelling.marker(&output.column.ty)))
+}
+
+fn call(output: &Output<'_>, method: &str) -> String {
     let label = match output.name == output.column.name {
         true => String::new(),
         false => format!(".called({})", string_literal(&output.name)),
     };
-    format!("row{label}.{method}::<{marker}, {rust}>({})", string_literal(&output.column.name))
+    format!("row{label}.{method}({})", string_literal(&output.column.name))
 }
 
 /// The method that adds an argument, up to its opening parenthesis.

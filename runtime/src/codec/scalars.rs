@@ -74,6 +74,7 @@ impl<'a, S: Textual> Value<'a, S> {
 
 macro_rules! strings {
     ($($string:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<S: Textual> FromSql<S> for $string {
             #[inline]
             fn from_sql(value: Value<'_, S>) -> Result<Self, BoxError> {

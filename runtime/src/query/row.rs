@@ -14,6 +14,24 @@ pub(crate) trait RawRow {
     fn value(&self, index: usize) -> Result<Option<&[u8]>>;
 }
 
+#[diagnostic::on_unimplemented(
+    message = "the field `{Name}` is a `{Self}`, which cannot read the SQL type `{S}`",
+    note = "a type of your own needs `rowproof::newtype!`, and one of chrono, time, jiff, uuid, json or decimal needs that feature of rowproof"
+)]
+pub trait Field<Name, S>: FromSql<S> {}
+
+#[diagnostic::do_not_recommend]
+impl<Name, S, T: FromSql<S>> Field<Name, S> for T {}
+
+#[diagnostic::on_unimplemented(
+    message = "the field `{Name}` is a `{Self}`, but needs to be an `Option` that can read the SQL type `{S}`",
+    note = "its column can be NULL: `rowproof describe --explain` says why, and `AS \"name!\"` overrides that"
+)]
+pub trait NullableField<Name, S>: FromSql<S> {}
+
+#[diagnostic::do_not_recommend]
+impl<Name, S, T: FromSql<S>> NullableField<Name, S> for Option<T> {}
+
 /// A cursor over the columns of one row.
 pub struct Row<'a> {
     raw: &'a dyn RawRow,
@@ -55,6 +73,21 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn nullable<S: SqlType, T: FromSql<S>>(&mut self, name: &str) -> Result<Option<T>> {
         self.get::<S, Option<T>>(name)
+    }
+
+    /// Reads the next column into a field of the user's. `Name` is there for the compiler's errors.
+    #[inline]
+    pub fn field<Name, S: SqlType, T: Field<Name, S>>(&mut self, name: &str) -> Result<T> {
+        self.get::<S, T>(name)
+    }
+
+    /// The same for a column that may be NULL.
+    #[inline]
+    pub fn nullable_field<Name, S: SqlType, T: NullableField<Name, S>>(
+        &mut self,
+        name: &str,
+    ) -> Result<T> {
+        self.get::<S, T>(name)
     }
 
     fn check(&self, name: &str, label: &str, kind: &Kind) -> Result<()> {
