@@ -103,6 +103,8 @@ pub struct Uses {
 pub struct Summary {
     /// For each column, whether it is never NULL.
     pub not_null: Vec<bool>,
+    /// For each column, whether it is an array that never holds a NULL.
+    pub no_holes: Vec<bool>,
     /// Sets of column positions on which no two rows agree. The empty set means at most one row.
     pub keys: Vec<Vec<usize>>,
     pub nonempty: bool,
@@ -111,8 +113,12 @@ pub struct Summary {
 impl Summary {
     /// Keeps only what also holds by `other`.
     pub fn weaken(&mut self, other: &Summary) {
-        for (position, not_null) in self.not_null.iter_mut().enumerate() {
-            *not_null &= other.not_null.get(position) == Some(&true);
+        for (ours, theirs) in
+            [(&mut self.not_null, &other.not_null), (&mut self.no_holes, &other.no_holes)]
+        {
+            for (position, holds) in ours.iter_mut().enumerate() {
+                *holds &= theirs.get(position) == Some(&true);
+            }
         }
         let within = |small: &[usize], large: &[usize]| small.iter().all(|c| large.contains(c));
         self.keys.retain(|key| other.keys.iter().any(|theirs| within(theirs, key)));

@@ -218,6 +218,9 @@ impl Binder<'_> {
     fn reread(&mut self, expr: &Expr) -> Result<Expr> {
         let known =
             self.param_use(expr).and_then(|param| param.ty).filter(|_| expr.ty == TypeId::UNKNOWN);
+        if known.is_some() {
+            self.untyped.remove(&expr.span.start());
+        }
         Ok(Expr { ty: known.unwrap_or(expr.ty), ..self.copy(expr)? })
     }
 

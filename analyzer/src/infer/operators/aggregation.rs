@@ -54,6 +54,7 @@ impl<'a> Prover<'a> {
             let whole = self.for_all(&[holds, &[intake.takes]].concat(), !holes, since);
             self.guarantee(term, Aspect::Holes, false, whole);
             self.values.define(term, Aspect::Empty, Lit::FALSE);
+            self.guarantee(term, Aspect::Plain, true, Lit::of(!self.is_array(intake.args[0])));
         }
         if traits.keeps_finite && self.rules.semantics.can_be_infinite(ty) {
             let finite = self.all_finite(&intake.args);

@@ -17,6 +17,8 @@ struct Produced {
     /// For each field of the result, whether it is known never to be NULL.
     outputs: Vec<bool>,
     keyed: bool,
+    /// How many rows it gives, if that is always the same.
+    length: Option<usize>,
 }
 
 impl<'a> Prover<'a> {
@@ -38,8 +40,8 @@ impl<'a> Prover<'a> {
         else {
             let value = self.over(&mut rows, |prover| prover.expr(call));
             if !matches!(call.kind, ExprKind::Special(_) if call.ty == TypeId::RECORD) {
-                (rows.identity, rows.nonempty) = (Vec::new(), Lit::TRUE);
-                return Produced { rows, value, outputs, keyed: false };
+                rows.nonempty = Lit::TRUE;
+                return Produced { rows, value, outputs, keyed: false, length: Some(1) };
             }
             let term = self.values.opaque_from(call.ty, &[value]);
             return Produced {
@@ -47,6 +49,7 @@ impl<'a> Prover<'a> {
                 value: self.values.derived(term, Lit::FALSE, &[number]),
                 outputs,
                 keyed: false,
+                length: None,
             };
         };
         let args = self
@@ -71,11 +74,21 @@ impl<'a> Prover<'a> {
         let nonempty = self.has_results(function, traits.rows, &args, &mut rows, value);
         rows.nonempty = self.values.logic.and(!no_rows, nonempty);
         rows.holds.push(!no_rows);
+        let length =
+            match args.first().map(|array| &self.values.term(self.values[*array].term).kind) {
+                Some(TermKind::Parts(items))
+                    if traits.rows == RowsRule::Elements && no_rows == Lit::FALSE =>
+                {
+                    Some(items.len())
+                }
+                _ => None,
+            };
         Produced {
             rows,
             value,
             outputs,
             keyed: matches!(traits.rows, RowsRule::Series | RowsRule::Keyed),
+            length,
         }
     }
 
@@ -93,10 +106,7 @@ impl<'a> Prover<'a> {
             (RowsRule::Nonempty, _) => Lit::of(function.strict),
             (RowsRule::Elements, 1) => {
                 let array = term(0);
-                if matches!(&self.values.term(array).kind, TermKind::Parts(elements) if elements.len() == 1)
-                {
-                    rows.add_key(Vec::new(), "the array has one element");
-                }
+
                 let empty = self.values.aspect(array, Aspect::Empty);
                 rows.holds.push(!empty);
                 !empty
@@ -132,11 +142,12 @@ impl<'a> Prover<'a> {
         let mut all = Rows::new(Vec::new(), vec![number], Lit::FALSE);
         let produced: Vec<Produced> =
             calls.iter().map(|call| self.produce(expr(call), number)).collect();
-        let single_row = produced.iter().all(|one| one.rows.identity.is_empty());
+        let first = produced[0].length;
+        let even = calls.len() == 1
+            || produced.iter().all(|one| one.length.is_some() && one.length == first);
         let mut longest = Vec::new();
         for (call, one) in calls.iter().zip(produced) {
-            let has_row =
-                if calls.len() == 1 || single_row { Lit::TRUE } else { self.values.unknown() };
+            let has_row = if even { Lit::TRUE } else { self.values.unknown() };
             let present = self.values.boolean(has_row, Lit::FALSE, &[number]);
             let why =
                 self.why("a longer result beside this one pads it with NULL", expr(call).span);
@@ -155,7 +166,7 @@ impl<'a> Prover<'a> {
             longest.push(has_row);
         }
         all.holds.push(self.values.logic.any(&longest));
-        if single_row {
+        if even && first == Some(1) {
             all.dependencies.push(Dependency::new(Vec::new(), vec![number]));
         }
         all

@@ -8,7 +8,7 @@ use crate::ids::{RelationId, TypeId};
 use crate::infer::logic::Lit;
 use crate::infer::prover::Prover;
 use crate::infer::rows::Rows;
-use crate::infer::values::{ValueId, Why};
+use crate::infer::values::{Aspect, ValueId, Why};
 use crate::span::Span;
 
 /// How many operators are read before summaries are used.
@@ -89,8 +89,8 @@ impl<'a> Prover<'a> {
         let start = self.mark();
         let rows = self.rel(rel);
         let values = self.columns(columns);
+        let nulls = self.never_null(&rows, &values);
         let mut known = self.knowledge(&rows.holds);
-        let not_null = values.iter().map(|id| known.entails(!self.values[*id].null)).collect();
         let mut is_key = |key: &[usize]| {
             let given: Vec<ValueId> = key.iter().map(|at| values[*at]).collect();
             self.is_key(&rows, &mut known, &given, start.time).is_some()
@@ -107,7 +107,17 @@ impl<'a> Prover<'a> {
             }
             keys.push(key);
         }
-        Summary { not_null, keys, nonempty: rows.nonempty == Lit::TRUE }
+        Summary { keys, nonempty: rows.nonempty == Lit::TRUE, ..nulls }
+    }
+
+    fn never_null(&mut self, rows: &Rows, values: &[ValueId]) -> Summary {
+        let holes =
+            |id: &ValueId| if self.is_array(*id) { self.any_holes(&[*id]) } else { Lit::TRUE };
+        let holes: Vec<Lit> = values.iter().map(holes).collect();
+        let mut known = self.knowledge(&rows.holds);
+        let not_null = values.iter().map(|id| known.entails(!self.values[*id].null)).collect();
+        let no_holes = holes.into_iter().map(|holes| known.entails(!holes)).collect();
+        Summary { not_null, no_holes, ..Summary::default() }
     }
 
     fn summary_rows(
@@ -120,6 +130,9 @@ impl<'a> Prover<'a> {
         let column = |(position, ty): (usize, &TypeId)| {
             let null = self.values.perhaps(Lit::of(summary.not_null.get(position) != Some(&true)));
             let term = self.values.untraced(*ty);
+            if summary.no_holes.get(position) == Some(&true) {
+                self.values.define(term, Aspect::Holes, Lit::FALSE);
+            }
             self.of_row(identity, term, null, why)
         };
         let values: Vec<ValueId> = types.iter().enumerate().map(column).collect();
@@ -146,22 +159,16 @@ impl<'a> Prover<'a> {
     pub(super) fn recursion(&mut self, cte: usize, union: &'a SetOperation, span: Span) -> Rows {
         const MOST_NESTED: usize = 3;
         let (seed, first) = self.arm(&union.left);
-        let never_null = |prover: &Self, rows: &Rows, values: &[ValueId]| {
-            let mut known = prover.knowledge(&rows.holds);
-            let not_null =
-                values.iter().map(|id| known.entails(!prover.values[*id].null)).collect();
-            Summary { not_null, ..Summary::default() }
-        };
-        let mut assumed = never_null(self, &seed, &first);
+        let mut assumed = self.never_null(&seed, &first);
         if self.frame.working.len() >= MOST_NESTED {
-            assumed.not_null.fill(false);
+            assumed = Summary::default();
         }
         loop {
             self.frame.working.insert(cte, assumed.clone());
             self.frame.summaries.clear();
             let (step, next) = self.arm(&union.right);
             let before = assumed.clone();
-            assumed.weaken(&never_null(self, &step, &next));
+            assumed.weaken(&self.never_null(&step, &next));
             if assumed == before {
                 break;
             }

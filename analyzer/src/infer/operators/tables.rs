@@ -9,6 +9,8 @@ use crate::infer::rows::{Dependency, Rows};
 use crate::infer::values::{TermKind, ValueId, Why};
 use crate::span::Span;
 
+const MOST_EARLIER_SCANS: usize = 4;
+
 /// A table together with the descendants whose rows are read or written with it.
 pub(super) struct Family<'a> {
     pub(super) table: &'a Relation,
@@ -164,8 +166,24 @@ impl<'a> Prover<'a> {
             );
         }
         let hollow = only && matches!(table.kind, RelationKind::Partitioned);
-        if family.trusted && !table.row_security && !hollow && in_snapshot {
+        // A system view can show other rows each time that it is read.
+        let steady = !matches!(table.kind, RelationKind::SystemView);
+        self.unstable += usize::from(!steady || !family.trusted);
+        if family.trusted && steady && !table.row_security && !hollow && in_snapshot {
             rows.covers.push(number);
+            // A row that an earlier scan has in hand is one of this scan's too.
+            let same = |earlier: &&TableScan| {
+                earlier.in_snapshot && earlier.relation == id && (earlier.only || !only)
+            };
+            let seen: Vec<Lit> = self
+                .scans
+                .iter()
+                .rev()
+                .filter(same)
+                .take(MOST_EARLIER_SCANS)
+                .map(|earlier| earlier.real)
+                .collect();
+            rows.nonempty = self.values.logic.any(&[&[rows.nonempty], &seen[..]].concat());
         }
         let in_snapshot = in_snapshot && family.trusted && table.is_table();
         self.scans.push(TableScan { relation: id, only, real, row: row.clone(), in_snapshot });

@@ -1,6 +1,7 @@
 //! Window functions. An aggregate has a value if its frame surely holds the current row.
 
 use crate::algebra::{ColumnId, Expr, ExprKind, NullRule, Rel, WindowCall};
+use crate::catalog::FunctionKind;
 use crate::clauses::{Bound, Exclusion, Frame, FrameUnit};
 use crate::dialect::RowsRule;
 use crate::ids::TypeId;
@@ -33,6 +34,17 @@ fn holds_current_row(frame: &Frame<Expr>) -> bool {
         _ => true,
     };
     starts && ends && matches!(frame.exclusion, Exclusion::Nothing | Exclusion::Ties)
+}
+
+/// Whether every row of a partition has the whole of it as its frame.
+fn spans_partition(WindowCall { order, frame, .. }: &WindowCall) -> bool {
+    let all_peers = order.is_empty() && frame.unit == FrameUnit::Range;
+    frame.exclusion == Exclusion::Nothing
+        && (all_peers
+            || matches!(
+                (&frame.start, &frame.end),
+                (Bound::UnboundedPreceding, Bound::UnboundedFollowing)
+            ))
 }
 
 impl<'a> Prover<'a> {
@@ -109,6 +121,11 @@ impl<'a> Prover<'a> {
         };
         let null = self.values.perhaps(!set);
         let value = self.of_row(position, term, null, self.why(why, call.span));
+        if self.catalog.function(call.function).kind == FunctionKind::Aggregate
+            && spans_partition(window)
+        {
+            rows.dependencies.push(Dependency::new(key.clone(), vec![value]));
+        }
         if self.rules.semantics.call_traits(self.catalog.function(call.function)).rows
             == RowsRule::Numbering
         {

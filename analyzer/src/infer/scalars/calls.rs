@@ -254,8 +254,16 @@ impl<'a> Prover<'a> {
                 Why::Operator(id, self.place(span)),
             );
         };
-        if matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
-            self.values.equal(a, b, false);
+        // Bounds from both sides can add up to an equality, as `n < 2` does for a row number.
+        let nearest = match (comparison, self.values.rank(self.values[b].term)) {
+            (Comparison::Less, Some(rank)) if operator.right.is_integer() => {
+                Some(self.literal(TypeId::INT8, &(rank - 1).to_string()))
+            }
+            (Comparison::Less | Comparison::Greater, _) => None,
+            _ => Some(b),
+        };
+        if let Some(nearest) = nearest {
+            self.values.equal(a, nearest, false);
         }
         let truth = self.values.compare(comparison, self.values[a].term, self.values[b].term);
         let null = self.values.any_null(operands);

@@ -100,6 +100,7 @@ impl<'a> Prover<'a> {
         if !nested {
             let holes = self.values.any_null(&items);
             self.values.define(term, Aspect::Holes, holes);
+            self.values.define(term, Aspect::Plain, Lit::TRUE);
             self.values.define(term, Aspect::Empty, Lit::of(items.is_empty()));
             self.values.term_mut(term).kind =
                 TermKind::Parts(items.iter().copied().enumerate().collect());
@@ -127,7 +128,9 @@ impl<'a> Prover<'a> {
             self.guarantee(term, Aspect::Holes, false, !holes);
             Lit::FALSE
         } else {
-            self.values.aspect(term, Aspect::Undefined)
+            let (found, undefined) =
+                (self.has_element(&args), self.values.aspect(term, Aspect::Undefined));
+            self.values.logic.and(!found, undefined)
         };
         let any_null = self.values.any_null(&args);
         let null = self.values.logic.or(any_null, missing);
@@ -137,6 +140,23 @@ impl<'a> Prover<'a> {
             missing,
             self.why("this subscript may find no element", expr.span),
         )
+    }
+
+    /// That a container surely has a value at some subscripts.
+    fn has_element(&mut self, args: &[ValueId]) -> Lit {
+        let &[array, index] = args else { return Lit::FALSE };
+        let (array, Some(index)) =
+            (self.values[array].term, self.values.rank(self.values[index].term))
+        else {
+            return Lit::FALSE;
+        };
+        if let TermKind::Parts(items) = &self.values.term(array).kind {
+            let item = items.iter().find(|(at, _)| *at as i128 + 1 == index);
+            return item.map_or(Lit::FALSE, |(_, item)| !self.values[*item].null);
+        }
+        let [plain, empty, holes] = [Aspect::Plain, Aspect::Empty, Aspect::Holes]
+            .map(|aspect| self.values.aspect(array, aspect));
+        self.values.logic.all(&[Lit::of(index == 1), plain, !empty, !holes])
     }
 
     /// `left op ANY (array)` or ALL.

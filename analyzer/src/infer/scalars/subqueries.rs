@@ -36,6 +36,7 @@ impl<'a> Prover<'a> {
                 self.guarantee(term, Aspect::Holes, false, whole);
                 if !self.is_array(row[0]) {
                     self.values.define(term, Aspect::Empty, !found);
+                    self.values.define(term, Aspect::Plain, Lit::TRUE);
                 }
                 self.values.free(term, Lit::FALSE, None)
             }

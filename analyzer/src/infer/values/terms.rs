@@ -76,6 +76,8 @@ pub(in crate::infer) enum Aspect {
     Holes,
     /// An array has no elements.
     Empty,
+    /// An array is empty, or has one dimension that starts at one.
+    Plain,
     /// A date, time or interval is not infinite.
     Finite,
 }
@@ -86,7 +88,7 @@ pub(in crate::infer) struct TermInfo {
     pub(in crate::infer) kind: TermKind,
     pub(in crate::infer) collating: Collating,
     pub(super) born: Time,
-    aspects: [Option<Lit>; 5],
+    aspects: [Option<Lit>; 6],
     /// For each rank, that the term is at most that.
     pub(super) at_most: BTreeMap<i128, Lit>,
     /// That it equals some string constant. No two of these hold together.
@@ -150,7 +152,7 @@ impl Values<'_> {
             kind: TermKind::Opaque,
             collating: self.type_collating(ty).with(inherited),
             born,
-            aspects: [None; 5],
+            aspects: [None; 6],
             at_most: BTreeMap::new(),
             spellings: Vec::new(),
         });

@@ -74,3 +74,15 @@ SELECT id FROM (SELECT id, author, rank() OVER (PARTITION BY author) AS n FROM b
 --> zero_or_more id int4
 SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY author) AS n FROM books) r WHERE n = 1
 --> zero_or_more id int4
+SELECT id FROM (SELECT id, row_number() OVER () AS n FROM books) r WHERE n < 2
+--> at_most_one id int4
+SELECT id FROM (SELECT id, row_number() OVER () AS n FROM books) r WHERE n <= 2
+--> zero_or_more id int4
+SELECT DISTINCT count(*) OVER () FROM books
+--> at_most_one count int8
+SELECT DISTINCT count(*) OVER (ORDER BY id) FROM books
+--> zero_or_more count int8
+
+-- A collected array has a first element.
+SELECT (array_agg(id))[1] AS a, (array_agg(id))[2] AS b, (array_agg(editor))[1] AS c, (array_agg(ARRAY[id]))[1] AS d FROM books GROUP BY author
+--> zero_or_more a int4, b int4?, c int4?, d int4?

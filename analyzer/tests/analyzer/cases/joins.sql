@@ -121,3 +121,7 @@ SELECT unnest(ARRAY(SELECT id FROM books)) AS a FROM notes
 --> zero_or_more a int4
 SELECT unnest(ARRAY(SELECT editor FROM books)) AS a FROM notes
 --> zero_or_more a int4?
+SELECT (SELECT max(id) FROM books) AS a, (SELECT max(id) FROM loans) AS b, (SELECT max(id) FROM books WHERE id > 9) AS c FROM books
+--> zero_or_more a int4, b int4?, c int4?
+SELECT (SELECT max(id) FROM notes) AS a FROM authors LEFT JOIN notes ON false
+--> zero_or_more a int4?

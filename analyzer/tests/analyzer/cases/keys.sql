@@ -15,6 +15,10 @@ SELECT tag FROM copies WHERE (book, number) = ($1, 1)
 --> at_most_one (int4) tag text?
 SELECT number FROM copies WHERE book = $1
 --> zero_or_more (int4) number int2
+SELECT name FROM authors WHERE id BETWEEN $1 AND $1
+--> at_most_one (int4) name text
+SELECT name FROM authors WHERE id BETWEEN $1 AND $2
+--> zero_or_more (int4, int4) name text
 
 -- NULLs do not collide, unless the key says so.
 SELECT id FROM books WHERE isbn = $1
@@ -147,3 +151,7 @@ SELECT * FROM span()
 --> exactly_one low int4?, high int4?
 SELECT last_value FROM ticket
 --> exactly_one last_value int8
+SELECT * FROM unnest(ARRAY[1, 2], ARRAY[3, 4]) u (a, b)
+--> one_or_more a int4, b int4
+SELECT * FROM unnest(ARRAY[1, 2], ARRAY[3]) u (a, b)
+--> one_or_more a int4?, b int4?

@@ -128,3 +128,5 @@ SELECT 1 = ANY (:ids[?]) AS a
 --> exactly_one (int4[]) a bool?
 SELECT unnest(enum_range(NULL::loan_state)) AS state
 --> zero_or_more state loan_state
+WITH RECURSIVE r (a, b) AS (SELECT ARRAY[1], ARRAY[1] UNION ALL SELECT a || 2, b || NULL::int FROM r WHERE cardinality(a) < 3) SELECT 0 = ANY (a) AS a, 0 = ANY (b) AS b FROM r
+--> one_or_more a bool, b bool?
