@@ -17,6 +17,7 @@
 #![doc(hidden)]
 #![allow(missing_docs, reason = "only the engine uses this crate")]
 
+mod aggregate;
 mod array;
 mod bits;
 mod bytea;
@@ -32,9 +33,12 @@ pub mod json;
 pub mod network;
 mod numeric;
 mod order;
+mod polymorphic;
 mod range;
 mod record;
 pub mod registry;
+mod sequence;
+mod text;
 pub mod text_search;
 mod types;
 mod uuid;

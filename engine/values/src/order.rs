@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 use crate::datum::each_datum;
+use crate::text::characters::lower;
 use crate::types::{Kind, Type};
 use crate::value::Value;
 
@@ -60,14 +61,6 @@ impl Type {
             _ => value.clone(),
         }
     }
-}
-
-/// Unicode's simple lower-case mapping, one character for one.
-pub(crate) fn lower(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect()
 }
 
 #[inline]

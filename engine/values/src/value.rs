@@ -117,6 +117,13 @@ impl From<i32> for Value {
     }
 }
 
+/// A length or a count.
+impl From<usize> for Value {
+    fn from(count: usize) -> Value {
+        Value::Int(count as i64)
+    }
+}
+
 impl From<String> for Value {
     fn from(text: String) -> Value {
         Value::Text(text.into())
@@ -139,6 +146,14 @@ impl Value {
     #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self, Value::Null)
+    }
+
+    /// The bytes of a string of either kind.
+    pub(crate) fn as_raw(&self) -> Result<&[u8]> {
+        match self {
+            Value::Text(text) => Ok(text.as_bytes()),
+            _ => self.as_bytes(),
+        }
     }
 
     /// The bytes that it holds on the heap, counted as if nothing were shared.

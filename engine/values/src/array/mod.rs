@@ -2,6 +2,7 @@
 //! dimension. An empty array has no dimensions.
 
 pub(crate) mod forms;
+pub(crate) mod functions;
 mod subscripts;
 
 use std::cmp::Ordering;

@@ -1,5 +1,7 @@
 //! Bit strings: `bit` and `varbit`.
 
+pub(crate) mod functions;
+
 use std::ops::Deref;
 use std::sync::Arc;
 

@@ -1,3 +1,4 @@
 //! Byte strings.
 
 pub(crate) mod encodings;
+pub(crate) mod functions;

@@ -1,5 +1,7 @@
 //! `int2`, `int4`, `int8` and `oid`, which all compute in 64 bits and check their range after.
 
+pub(crate) mod functions;
+
 use std::borrow::Cow;
 
 use crate::error::{Error, Result};

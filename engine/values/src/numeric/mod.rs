@@ -6,6 +6,9 @@
 
 mod arithmetic;
 mod forms;
+pub(crate) mod functions;
+mod picture;
+pub(crate) mod transcendental;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;

@@ -5,6 +5,7 @@
 //! comparison of cuts, with no cases for open and closed bounds.
 
 pub(crate) mod forms;
+pub(crate) mod functions;
 
 use std::cmp::Ordering;
 

@@ -88,6 +88,15 @@ impl<'a> Args<'a> {
         index < self.values.len()
     }
 
+    /// An argument that not every overload has.
+    pub fn int_or(&self, index: usize, absent: i64) -> Result<i64> {
+        self.values.get(index).map_or(Ok(absent), Value::as_int)
+    }
+
+    pub fn text_or(&self, index: usize, absent: &'a str) -> Result<&'a str> {
+        self.values.get(index).map_or(Ok(absent), Value::as_text)
+    }
+
     /// The type of an argument.
     pub fn ty(&self, index: usize) -> Result<&'a Type> {
         self.call.args.get(index).ok_or_else(|| Error::mismatch("argument"))

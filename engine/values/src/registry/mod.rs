@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 pub use call::{Args, Call};
 
 use crate::error::{Error, Result};
-use crate::types::Type;
+use crate::types::{Kind, Type};
 use crate::value::Value;
 
 pub type ScalarFn = fn(&Args) -> Result<Value>;
@@ -52,6 +52,15 @@ pub fn aggregate(name: &str, declared: &[&str]) -> Result<AggregateFn> {
     find(&REGISTRY.aggregates, name, declared)
 }
 
+/// The constructor of a range or multirange type that a user created.
+pub fn constructor(ty: &Type) -> Result<ScalarFn> {
+    match ty.kind() {
+        Kind::Range(_) => Ok(crate::range::functions::construct),
+        Kind::Multirange(_) => Ok(crate::range::functions::construct_many),
+        _ => Err(lacking(ty.name(), &[])),
+    }
+}
+
 /// The value of the parameter at `index` when a call leaves it out.
 pub fn default_argument(name: &str, declared: &[&str], index: usize) -> Result<Value> {
     let defaults = find(&REGISTRY.defaults, name, declared)?();
@@ -59,10 +68,11 @@ pub fn default_argument(name: &str, declared: &[&str], index: usize) -> Result<V
     place.and_then(|place| defaults.get(place).cloned()).ok_or_else(|| lacking(name, declared))
 }
 
-type Table<F> = HashMap<&'static str, F>;
+type Table<F> = HashMap<String, F>;
 
 /// Each method takes signatures with spaces between them. `abs(int4)` is one function, and `abs`
-/// is every other function of that name whose types the engine has.
+/// is every other function of that name whose types are built in and not lacking. Braces hold
+/// alternatives: `int{4|8}pl` is `int4pl int8pl`.
 #[derive(Default)]
 pub(crate) struct Registry {
     scalars: Table<ScalarFn>,
@@ -98,7 +108,7 @@ impl Registry {
             ("larger", |a| Ok(a[usize::from(a[0] <= a[1])].clone())),
             ("smaller", |a| Ok(a[usize::from(a[0] >= a[1])].clone())),
         ];
-        for name in names.split_ascii_whitespace() {
+        for name in expanded(names) {
             let found = by_ending.iter().find(|(ending, _)| name.ends_with(ending));
             debug_assert!(found.is_some(), "{name} is no comparison");
             self.scalars.extend(found.map(|(_, function)| (name, *function)));
@@ -114,10 +124,21 @@ impl Registry {
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let mut registry = Registry::default();
     for register in [
+        crate::aggregate::register,
+        crate::array::functions::register,
+        crate::bits::functions::register,
+        crate::bytea::functions::register,
         crate::datetime::register,
+        crate::float::functions::register,
+        crate::integer::functions::register,
         crate::json::register,
         crate::network::register,
+        crate::numeric::functions::register,
+        crate::polymorphic::register,
+        crate::range::functions::register,
+        crate::text::register,
         crate::text_search::register,
+        crate::uuid::register,
     ] {
         register(&mut registry);
     }
@@ -125,15 +146,32 @@ static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
 });
 
 fn insert<F: Copy>(table: &mut Table<F>, signatures: &'static str, function: F) {
-    for signature in signatures.split_ascii_whitespace() {
-        let earlier = table.insert(signature, function);
-        debug_assert!(earlier.is_none(), "{signature} is registered twice");
+    for signature in expanded(signatures) {
+        debug_assert!(!table.contains_key(&signature), "{signature} is registered twice");
+        table.insert(signature, function);
     }
 }
 
+/// Every signature that a list with braces stands for.
+fn expanded(signatures: &str) -> Vec<String> {
+    let mut pending: Vec<_> = signatures.split_ascii_whitespace().map(str::to_owned).collect();
+    let mut done = Vec::new();
+    while let Some(signature) = pending.pop() {
+        let Some((start, after)) = signature.split_once('}') else {
+            done.push(signature);
+            continue;
+        };
+        let (before, choices) = start.rsplit_once('{').unwrap_or(("", start));
+        pending.extend(choices.split('|').map(|choice| [before, choice, after].concat()));
+    }
+    // Nested braces give their neighbours once for each of their own alternatives.
+    done.sort_unstable();
+    done.dedup();
+    done
+}
+
 fn find<F: Copy>(table: &Table<F>, name: &str, declared: &[&str]) -> Result<F> {
-    let known =
-        |ty: &&str| ty.starts_with("any") || ty.ends_with("citext") || Type::named(ty).is_some();
+    let known = |ty: &&str| ty.starts_with("any") || Type::named(ty).is_some();
     let exact = table.get(format!("{name}({})", declared.join(",")).as_str());
     let found = exact.or_else(|| table.get(name).filter(|_| declared.iter().all(known)));
     found.copied().ok_or_else(|| lacking(name, declared))
