@@ -32,10 +32,10 @@ impl Schema {
         with_deep_stack(|| replay::apply(&mut self.catalog, &mut self.history, script))
     }
 
-    /// Whether a `-- rowproof: trust` comment in a later migration has answered this warning of
+    /// Whether a `-- rowproof:` comment in a later migration has answered this diagnostic of
     /// [`Schema::apply`], which then need not be shown.
-    pub fn is_settled(&self, warning: &Diagnostic) -> bool {
-        self.history.is_settled(warning)
+    pub fn is_settled(&self, diagnostic: &Diagnostic) -> bool {
+        self.history.is_settled(diagnostic)
     }
 
     /// Sets the schemas in which unqualified names are looked up, as the connection's setting does.

@@ -31,6 +31,8 @@ pub struct Relation {
     pub partition_key: Vec<Slot>,
     /// The composite type whose fields a typed table has.
     pub of_type: Option<RelationId>,
+        /// A foreign table's server.
+    pub server: Option<String>,
     /// The column that a sequence belongs to.
     pub owner: Option<(RelationId, Slot)>,
 }
@@ -254,6 +256,7 @@ impl Relation {
             doubted: false,
             partition_key: Vec::new(),
             of_type: None,
+                        server: None,
             owner: None,
         }
     }
@@ -272,6 +275,20 @@ impl Relation {
 
     pub fn slot(&self, name: &str) -> Option<Slot> {
         self.columns.iter().position(|column| !column.dropped && column.name == name)
+    }
+
+        /// Its defaults, checks, and the expressions of its indexes.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &StoredExpr> {
+        let values = self.columns.iter().filter_map(|column| match &column.default {
+            ColumnDefault::Value(value) | ColumnDefault::Generated(value) => Some(value),
+            _ => None,
+        });
+        let keys = self.indexes.iter().flat_map(|index| &index.keys).filter_map(|key| match key {
+            IndexKey::Expression(key) => Some(key),
+            IndexKey::Column(_) => None,
+        });
+        let predicates = self.indexes.iter().flat_map(|index| &index.predicate);
+        values.chain(keys).chain(predicates).chain(self.checks.iter().map(|check| &check.condition))
     }
 
     pub fn primary_key(&self) -> Option<&Index> {

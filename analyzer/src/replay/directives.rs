@@ -2,12 +2,14 @@
 
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::span::Span;
-use crate::syntax::ast::QualifiedName;
+use crate::syntax::ast::{Name, QualifiedName};
 use crate::syntax::lexer::{Token, tokenize};
 use crate::syntax::parse::Parser;
 use crate::syntax::split::Statements;
 
 pub(super) enum Directive<'a> {
+        /// The server took the earlier statements that we refuse at these names.
+    Accept(Vec<Name>),
     /// The next statement is not replayed.
     Ignore,
     /// These statements are replayed, though the server never runs them.
@@ -16,7 +18,7 @@ pub(super) enum Directive<'a> {
     Trust(Option<Vec<QualifiedName>>),
 }
 
-const WORDS: [&str; 3] = ["assume", "ignore", "trust"];
+const WORDS: [&str; 4] = ["accept", "assume", "ignore", "trust"];
 
 /// The directive in a line comment of `script`, if it has one.
 pub(super) fn read(script: &str, comment: Span) -> Result<Option<Directive<'_>>> {
@@ -32,12 +34,13 @@ pub(super) fn read(script: &str, comment: Span) -> Result<Option<Directive<'_>>>
             let statements = Statements::new(&script[start..comment.end()], start);
             return Ok(Some(Directive::Assume(statements.collect())));
         }
+                Some("accept") => Directive::Accept(p.list(Parser::label)?),
         Some(_) if p.eat("all") => Directive::Trust(None),
         Some(_) => Directive::Trust(Some(p.list(Parser::qualified_name)?)),
         // Prose may begin with the tool's name too, so this stops no build.
         None => {
             let span = if p.at_end() { comment } else { p.span() };
-            let message = "a `rowproof:` comment goes on with `assume`, `ignore` or `trust`";
+            let message = "a `rowproof:` comment goes on with `accept`, `assume`, `ignore` or `trust`";
             let warning = Diagnostic::warning(Code::Syntax, span, message);
             return Err(Diagnostic { sqlstate: None, ..warning.suggest(p.word(), WORDS) });
         }

@@ -11,6 +11,8 @@
 mod directives;
 mod procedural;
 mod session;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use session::History;
 
@@ -33,6 +35,7 @@ pub(crate) fn apply(catalog: &mut Catalog, history: &mut History, script: &str) 
         while let Some(comment) = comments.next_if(|comment| comment.start() < end) {
             match directives::read(script, comment) {
                 Ok(None) => {}
+                Ok(Some(Directive::Accept(names))) => session.accept(&names),
                 Ok(Some(Directive::Ignore)) => ignored = true,
                 Ok(Some(Directive::Assume(statements))) => {
                     statements.into_iter().for_each(|tokens| run(&mut session, script, tokens));

@@ -1,7 +1,7 @@
 //! ALTER, and the order in which the server runs the subcommands of ALTER TABLE.
 
 use super::Session;
-use super::columns::is_serial;
+use super::columns::implies_not_null;
 use super::dependencies::{Object, Part};
 use super::lookup::column_slot;
 use super::names::{self, constraint_named, find_constraint};
@@ -56,7 +56,7 @@ fn implied_actions(column: &ColumnDef) -> Vec<Action> {
     let others = column.constraints.iter().filter(|constraint| !is_index(constraint)).cloned();
     let constraints = others.chain(distinct_indexes(column.constraints.iter().filter(is_index)));
     let mut actions: Vec<_> = constraints.map(Action::AddConstraint).collect();
-    if is_serial(column) || matches!(column.value, Some(ColumnValue::Identity { .. })) {
+    if implies_not_null(column) {
         actions.push(Action::AlterColumn(column.name.clone(), ColumnChange::SetNotNull));
     }
     actions
@@ -199,11 +199,7 @@ impl Session<'_> {
             }
             Action::Of(ty) => self.set_type(id, ty.as_ref())?,
             Action::Attach(partition) | Action::Detach(partition) if !table.is_partitioned() => {
-                return Err(invalid(
-                    "42P17",
-                    partition.span(),
-                    format!("\"{}\" is not partitioned", table.name),
-                ));
+                return Err(wrong_kind(&Name::new(&table.name, partition.span()), "partitioned"));
             }
             Action::Attach(partition) => self.adopt(id, self.own_table(partition)?, partition)?,
             Action::Detach(partition) => {
@@ -277,11 +273,7 @@ impl Session<'_> {
     fn validate_constraint(&mut self, id: RelationId, name: &Name) -> Result<()> {
         let table = self.relation(id);
         match constraint_named(table, name)? {
-            names::Constraint::NotNull(slot) => {
-                if let Some(not_null) = table.columns[slot].not_null.clone() {
-                    self.add_not_null(id, slot, NotNull { valid: true, ..not_null }, true);
-                }
-            }
+            names::Constraint::NotNull(slot) => self.validate_not_null(id, slot),
             names::Constraint::Check(at) => self.validate_check(id, at, name.span)?,
             names::Constraint::ForeignKey(at) if table.foreign_keys[at].enforced => {
                 self.change_foreign_key(id, at, &|key| key.valid = !key.bypassed);

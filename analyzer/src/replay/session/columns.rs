@@ -10,8 +10,9 @@ use crate::algebraize::{self, StoredUse};
 use crate::catalog::{Column, ColumnDefault, IndexKey, RelationKind, StoredExpr, TypeKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, Slot, TypeId};
+use crate::span::Span;
 use crate::syntax::ast::{Expr, ExprKind, Name, QualifiedName, TypeName};
-use crate::syntax::ddl::{ColumnChange, ColumnDef, ColumnValue};
+use crate::syntax::ddl::{ColumnChange, ColumnDef, ColumnValue, Constraint};
 
 fn serial_type(column: &ColumnDef) -> Option<TypeId> {
     let ty = column.ty.as_ref().filter(|ty| ty.name.schema.is_none() && !ty.array)?;
@@ -23,8 +24,15 @@ fn serial_type(column: &ColumnDef) -> Option<TypeId> {
     }
 }
 
-pub(super) fn is_serial(column: &ColumnDef) -> bool {
+fn is_serial(column: &ColumnDef) -> bool {
     serial_type(column).is_some()
+}
+
+/// Whether it is serial, an identity or a primary key.
+pub(super) fn implies_not_null(column: &ColumnDef) -> bool {
+    is_serial(column)
+        || matches!(column.value, Some(ColumnValue::Identity { .. }))
+        || column.constraints.iter().any(Constraint::is_primary_key)
 }
 
 impl Session<'_> {
@@ -59,10 +67,10 @@ impl Session<'_> {
                 let message = format!("column \"{}\" has two defaults", column.name.text);
                 return Err(Diagnostic::error(Code::Syntax, column.name.span, message));
             }
-            Some(value) => self.column_value(id, slot, value)?,
+            Some(value) => self.column_value(id, slot, value, column.name.span)?,
             None if is_serial(column) => {
                 let next = self.serial_default(id, slot, column.name.span)?;
-                self.column_value(id, slot, &ColumnValue::Default(next))?
+                self.column_value(id, slot, &ColumnValue::Default(next), column.name.span)?
             }
             None => return Ok(()),
         };
@@ -74,8 +82,7 @@ impl Session<'_> {
         &mut self,
         id: RelationId,
         slot: Slot,
-        value: &ColumnValue,
-    ) -> Result<ColumnDefault> {
+        value: &ColumnValue, span: Span) -> Result<ColumnDefault> {
         let table = self.relation(id);
         let purpose = StoredUse::Value(table.columns[slot].ty, &table.columns[slot].modifier);
         Ok(match value {
@@ -92,6 +99,9 @@ impl Session<'_> {
             }
             ColumnValue::Generated(expr) => {
                 ColumnDefault::Generated(self.store(table, expr, purpose)?)
+            }
+            ColumnValue::Identity { .. } if !table.columns[slot].ty.is_integer() => {
+                return Err(invalid("22023", span, "an identity column must have an integer type"));
             }
             ColumnValue::Identity { always, sequence } => {
                 self.add_column_sequence(id, slot, sequence.as_ref())?;
@@ -276,7 +286,7 @@ impl Session<'_> {
             (Change::SetValue(value @ ColumnValue::Identity { .. }), Now::None)
             | (Change::SetValue(value @ ColumnValue::Generated(_)), Now::Generated(_))
             | (Change::SetValue(value @ ColumnValue::Default(_)), _) => {
-                self.column_value(id, slot, value)?
+                self.column_value(id, slot, value, name.span)?
             }
             (Change::SetValue(ColumnValue::Identity { .. }), _) => {
                 return refuse("55000", "already has a default or is generated");
@@ -383,9 +393,12 @@ impl Session<'_> {
         checks.iter_mut().for_each(|check| rebind(&mut check.condition, StoredUse::Condition));
         for index in &mut indexes {
             index.predicate.iter_mut().for_each(|expr| rebind(expr, StoredUse::Condition));
-            for key in &mut index.keys {
-                if let IndexKey::Expression(expr) = key {
-                    rebind(expr, StoredUse::IndexKey);
+            for (key, label) in index.keys.iter_mut().zip(&mut index.labels) {
+                match key {
+                    IndexKey::Expression(expr) => rebind(expr, StoredUse::IndexKey),
+                    // The index is built again, under the column's present name.
+                    IndexKey::Column(key) if *key == slot => label.clone_from(&table.columns[slot].name),
+                    IndexKey::Column(_) => {}
                 }
             }
         }

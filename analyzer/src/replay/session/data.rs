@@ -6,7 +6,7 @@ use crate::diagnostic::Result;
 use crate::ids::{FIRST_USER_ID, RelationId, SchemaId};
 use crate::syntax::ast::{Body, Query, SelectInto};
 use crate::syntax::ddl::{
-    CreateFromQuery, NewRelation, ObjectKind, Setting, SettingScope, Statement,
+    self, CreateFromQuery, NewRelation, ObjectKind, Setting, SettingScope, Statement,
 };
 use crate::syntax::lexer::{Kind, Token, tokenize};
 use crate::syntax::parse::Parser;
@@ -25,6 +25,26 @@ fn select_into(query: &Query) -> Option<&SelectInto> {
         _ => None,
     }
 }
+
+/// A statement's tree, with `SELECT … INTO` as the CREATE TABLE that it stands for.
+pub(super) fn definition(tokens: Vec<Token>) -> Result<Statement> {
+    if !is_data(&tokens) {
+        return ddl::parse(&mut Parser::new(tokens));
+    }
+        let mut p = Parser::new(tokens);
+        let query = p.statement()?;
+        p.expect_end()?;
+        let Some(into) = select_into(&query) else { return Ok(Statement::Data) };
+        let relation = NewRelation::new(into.table.clone(), into.temporary);
+        let table = CreateFromQuery {
+            kind: ObjectKind::Table,
+            relation,
+            replace: false,
+            columns: vec![],
+            query,
+        };
+        Ok(Statement::CreateFromQuery(Box::new(table)))
+    }
 
 impl Session<'_> {
     /// Follows what the statement does on the side, and gives any definition that it stands for.
@@ -52,22 +72,7 @@ impl Session<'_> {
                 _ => {}
             }
         }
-        if !creates {
-            return Ok(Statement::Data);
-        }
-        let mut p = Parser::new(tokens);
-        let query = p.statement()?;
-        p.expect_end()?;
-        let Some(into) = select_into(&query) else { return Ok(Statement::Data) };
-        let relation = NewRelation::new(into.table.clone(), into.temporary);
-        let table = CreateFromQuery {
-            kind: ObjectKind::Table,
-            relation,
-            replace: false,
-            columns: vec![],
-            query,
-        };
-        Ok(Statement::CreateFromQuery(Box::new(table)))
+        if creates { definition(tokens) } else { Ok(Statement::Data) }
     }
 
     /// A write to the table that `target` begins with. It `removes` if rows can change or go.
@@ -87,8 +92,17 @@ impl Session<'_> {
                 self.write_unchecked(id, removes);
             }
         } else if table.schema == SchemaId::SYSTEM {
-            let suspects =
-                if table.name == "pg_enum" { Suspects::among(statement) } else { Suspects::All };
+            let strings: Vec<_> = statement.iter().filter(|token| token.kind == Kind::String).cloned().collect();
+            let named = Suspects::among(&strings);
+            // A filter of equalities that names a table picks that table's rows.
+            let widens = |token: &Token| match token.kind {
+                Kind::Operator => !token.is("="),
+                _ => ["or", "not", "like", "ilike", "similar", "except", "between"].iter().any(|word| token.is(word)),
+            };
+            let filter = statement.iter().position(|token| token.is("where"));
+            let narrow = filter.is_some_and(|start| !statement[start..].iter().any(widens))
+                && !self.suspected(&named).is_empty();
+            let suspects = if narrow || table.name == "pg_enum" { named } else { Suspects::All };
             let why = format!("it writes to {}", table.name);
             self.doubt(span_of(statement), &why, suspects);
         }

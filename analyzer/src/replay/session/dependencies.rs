@@ -1,5 +1,7 @@
 //! What depends on what, as the server's `pg_depend` has it.
 
+use std::collections::BTreeSet;
+
 use super::Session;
 use crate::algebra::{CastMethod, Uses};
 use crate::catalog::{
@@ -73,13 +75,24 @@ impl Object {
 struct Links<'a> {
     catalog: &'a Catalog,
     found: Vec<Link>,
+    /// A relation whose parts' links to its own columns are not wanted.
+    skipped: Option<RelationId>,
 }
 
 /// The dependencies of an object and of its parts. One that is gone has none.
-pub(super) fn links(catalog: &Catalog, object: &Object) -> Vec<Link> {
-    let mut links = Links { catalog, found: Vec::new() };
+fn links(catalog: &Catalog, object: &Object) -> Vec<Link> {
+    let mut links = Links { catalog, found: Vec::new(), skipped: None };
     links.of(object);
     links.found
+}
+
+/// The numbers of the other objects that an object and its parts depend on.
+pub(super) fn outward_links(catalog: &Catalog, object: &Object) -> Vec<u32> {
+    let skipped = if let Object::Relation(id) = object { Some(*id) } else { None };
+    let mut links = Links { catalog, found: Vec::new(), skipped };
+    links.of(object);
+    let numbers = links.found.iter().filter_map(|link| link.on.number());
+    numbers.filter(|number| Some(*number) != object.number()).collect()
 }
 
 impl Links<'_> {
@@ -93,7 +106,17 @@ impl Links<'_> {
         on.into_iter().for_each(|on| self.add(dependent, on, false));
     }
 
+        fn needs_all<Id: Copy + Ord>(&mut self, dependent: &Object, ids: &BTreeSet<Id>, on: fn(Id) -> Object) {
+        // Built-in ids sort first, and most expressions use no others.
+        if ids.last().is_some_and(|id| on(*id).number().is_some()) {
+            self.needs(dependent, ids.iter().map(|id| on(*id)));
+        }
+    }
+
     fn columns(&mut self, dependent: &Object, table: RelationId, slots: &[Slot], automatic: bool) {
+        if self.skipped == Some(table) {
+            return;
+        }
         for slot in slots {
             self.add(dependent, Object::Part(table, Part::Column(*slot)), automatic);
         }
@@ -107,11 +130,11 @@ impl Links<'_> {
     }
 
     fn uses(&mut self, dependent: &Object, uses: &Uses) {
-        self.needs(dependent, uses.relations.iter().map(|id| Object::Relation(*id)));
-        self.needs(dependent, uses.types.iter().map(|id| Object::Type(*id)));
-        self.needs(dependent, uses.functions.iter().map(|id| Object::Function(*id)));
-        self.needs(dependent, uses.operators.iter().map(|id| Object::Operator(*id)));
-        self.needs(dependent, uses.collations.iter().map(|id| Object::Collation(*id)));
+        self.needs_all(dependent, &uses.relations, Object::Relation);
+        self.needs_all(dependent, &uses.types, Object::Type);
+        self.needs_all(dependent, &uses.functions, Object::Function);
+        self.needs_all(dependent, &uses.operators, Object::Operator);
+        self.needs_all(dependent, &uses.collations, Object::Collation);
         for (table, slot) in &uses.columns {
             self.columns(dependent, *table, &[*slot], false);
         }
@@ -226,7 +249,11 @@ impl Links<'_> {
             _ => None,
         };
         plan.into_iter().for_each(|plan| self.uses(object, &plan.uses));
-        for (slot, column) in relation.live_columns() {
+        for (slot, column) in relation.columns.iter().enumerate() {
+            let built_in = column.ty.0 < FIRST_USER_ID && column.collation.is_none();
+            if built_in && matches!(column.default, ColumnDefault::None) {
+                continue;
+            }
             let essential = plan.is_some() || relation.partition_key.contains(&slot);
             let part = &Object::Part(id, Part::Column(slot));
             let holder = if essential { object } else { part };

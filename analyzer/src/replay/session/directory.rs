@@ -6,13 +6,13 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::Session;
-use super::dependencies::{Object, links};
-use crate::catalog::{Catalog, TypeKind};
+use super::dependencies::{Object, outward_links};
+use crate::catalog::{Catalog, Column, TypeKind};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Directory {
     /// The relations and domains that have had an index or a constraint of each name.
-    holders: HashMap<String, Vec<Object>>,
+    holders: HashMap<String, BTreeSet<Object>>,
     /// By an object's number, the objects that have depended on it, or whose parts have.
     dependents: HashMap<u32, BTreeSet<Object>>,
 }
@@ -25,39 +25,46 @@ fn changed(catalog: &Catalog) -> impl Iterator<Item = Object> {
         .chain(catalog.collations.changed().map(Object::Collation))
 }
 
-/// The names of the indexes and constraints of a relation or a domain.
-fn part_names<'a>(catalog: &'a Catalog, holder: &Object) -> Vec<&'a String> {
-    match *holder {
-        Object::Relation(id) => catalog.relations.get(id).map_or(Vec::new(), |table| {
-            (table.columns.iter().filter_map(|column| Some(&column.not_null.as_ref()?.name)))
-                .chain(table.indexes.iter().map(|index| &index.name))
-                .chain(table.checks.iter().map(|check| &check.name))
-                .chain(table.foreign_keys.iter().map(|key| &key.name))
-                .collect()
-        }),
-        Object::Type(id) => match catalog.types.get(id).map(|def| &def.kind) {
-            Some(TypeKind::Domain(domain)) => domain.constraints.iter().map(|c| &c.0).collect(),
-            _ => Vec::new(),
-        },
-        _ => Vec::new(),
-    }
+fn not_null_name(column: &Column) -> &str {
+    column.not_null.as_ref().map_or("", |not_null| &not_null.name)
 }
 
 impl Directory {
     /// Takes in what the last statement changed.
     pub(super) fn record(&mut self, catalog: &Catalog) {
         for object in changed(catalog) {
-            for name in part_names(catalog, &object) {
-                match self.holders.get_mut(name) {
-                    Some(holders) if holders.contains(&object) => {}
-                    Some(holders) => holders.push(object.clone()),
-                    None => _ = self.holders.insert(name.clone(), vec![object.clone()]),
+            match object {
+                Object::Relation(id) => {
+                    let Some(now) = catalog.relations.get(id) else { continue };
+                    let then = catalog.relations.before(id);
+                    self.add_names(&object, &now.columns, then.map(|it| &it.columns), not_null_name);
+                    self.add_names(&object, &now.indexes, then.map(|it| &it.indexes), |it| &it.name);
+                    self.add_names(&object, &now.checks, then.map(|it| &it.checks), |it| &it.name);
+                    let keys = then.map(|it| &it.foreign_keys);
+                    self.add_names(&object, &now.foreign_keys, keys, |it| &it.name);
                 }
+                Object::Type(id) => {
+                    if let Some(TypeKind::Domain(now)) = catalog.types.get(id).map(|it| &it.kind) {
+                        self.add_names(&object, &now.constraints, None, |it| &it.0);
+                    }
+                }
+                _ => {}
             }
-            for link in links(catalog, &object) {
-                if let Some(number) = link.on.number().filter(|on| Some(*on) != object.number()) {
-                    self.dependents.entry(number).or_default().insert(object.clone());
-                }
+            let mut numbers = outward_links(catalog, &object);
+            numbers.dedup();
+            for number in numbers {
+                self.dependents.entry(number).or_default().insert(object.clone());
+            }
+        }
+    }
+
+    /// Adds the names of these parts, apart from those that were in the same place before.
+    fn add_names<T>(&mut self, holder: &Object, now: &[T], then: Option<&Vec<T>>, name: fn(&T) -> &str) {
+        let then = then.map_or(&[][..], Vec::as_slice);
+        for (position, part) in now.iter().enumerate() {
+            let text = name(part);
+            if !text.is_empty() && (position >= then.len() || name(&then[position]) != text) {
+                self.holders.entry(text.to_owned()).or_default().insert(holder.clone());
             }
         }
     }

@@ -8,10 +8,8 @@ use crate::catalog::Relation;
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::ids::{FIRST_USER_ID, FunctionId, RelationId};
 use crate::span::Span;
-use crate::syntax::ast::QualifiedName;
-use crate::syntax::ddl::{self, Statement};
+use crate::syntax::ast::{Name, QualifiedName};
 use crate::syntax::lexer::{Kind, Token};
-use crate::syntax::parse::Parser;
 
 /// What a statement that we cannot follow may have changed.
 #[derive(Clone, Debug)]
@@ -46,27 +44,29 @@ impl Suspects {
 #[derive(Clone, Debug)]
 pub(super) struct Doubt {
     diagnostic: Diagnostic,
-    suspects: Suspects,
+    /// The names that the server may have and we lack, or the reverse.
+    names: Suspects,
     /// Those that have not been trusted since.
     relations: BTreeSet<RelationId>,
-    /// The relation that a query we could not analyze was to define.
-    defines: Option<String>,
+    /// For an error, the names by which `accept` can speak for it.
+    pub(super) subjects: Vec<String>,
     /// An event trigger's function. While that is enabled, the doubt takes in whatever changes.
     trigger: Option<FunctionId>,
     settled: bool,
 }
 
 impl Doubt {
-    /// Whether the server may have an object of this name that we lack, or lack one that we have.
-    fn concerns(&self, name: &str) -> bool {
-        match &self.suspects {
+    pub(super) fn concerns(&self, name: &str) -> bool {
+        match &self.names {
             _ if self.settled => false,
-            _ if self.defines.is_some() => self.defines.as_deref() == Some(name),
-            // The server refuses that statement too.
-            _ if self.diagnostic.is_error() => false,
             Suspects::All => true,
             Suspects::Named(names) => names.contains(name),
         }
+    }
+
+    /// Whether a statement that the server took may have changed one of these.
+    pub(super) fn may_have_changed(&self, relations: &BTreeSet<RelationId>) -> bool {
+        !self.settled && !self.diagnostic.is_error() && !self.relations.is_disjoint(relations)
     }
 }
 
@@ -78,66 +78,30 @@ impl History {
     }
 }
 
-/// The name of the relation, if the statement defines one by a query that `error` lies in.
-fn defined_by_faulty_query(statement: &Statement, error: &Diagnostic) -> Option<String> {
-    let Statement::CreateFromQuery(def) = statement else { return None };
-    let within = def.query.span.to(error.span) == def.query.span;
-    within.then(|| def.relation.name.name.text.clone())
-}
-
-/// Whether a statement only adds what nothing else has to know of.
-fn only_tightens(statement: &Statement) -> bool {
-    match statement {
-        Statement::CreateTable(table) => table.parents.is_empty(),
-        Statement::CreateFromQuery(def) => !def.replace,
-        Statement::CreateTrigger(_)
-        | Statement::CreateRule { .. }
-        | Statement::Alter { .. }
-        | Statement::Drop { .. }
-        | Statement::Inert
-        | Statement::Data => false,
-        _ => true,
-    }
-}
-
 impl Session<'_> {
     /// Warns of code at `span` that we cannot follow, and marks what it may have changed.
     /// `why` is a clause such as "it executes a string that is built from a table's rows".
     pub(in crate::replay) fn doubt(&mut self, span: Span, why: &str, suspects: Suspects) {
-        let message = format!("rowproof cannot follow this statement: {why}");
-        self.open_doubt(
-            Diagnostic::warning(Code::UnfollowedStatement, span, message),
-            suspects,
-            None,
-        );
+        self.open_doubt(unfollowed(span, why), self.suspected(&suspects), suspects);
     }
 
-    fn open_doubt(
-        &mut self,
-        mut diagnostic: Diagnostic,
-        suspects: Suspects,
-        defines: Option<String>,
-    ) {
-        let relations = self.suspected(&suspects);
+    /// Warns of a statement that may create or drop any relation, but loosens none.
+    pub(super) fn doubt_existence(&mut self, span: Span, why: &str) {
+        self.open_doubt(unfollowed(span, why), BTreeSet::new(), Suspects::All);
+    }
+
+    pub(super) fn open_doubt(&mut self, mut diagnostic: Diagnostic, relations: BTreeSet<RelationId>, names: Suspects) {
         if !diagnostic.is_error() {
-            let mut names: Vec<_> = relations.iter().map(|id| &*self.relation(*id).name).collect();
-            names.extend(defines.as_deref().filter(|name| !names.contains(name)));
-            diagnostic.help = Some(advice(&names, matches!(suspects, Suspects::All)));
+            let doubted: Vec<_> = relations.iter().map(|id| &*self.relation(*id).name).collect();
+            diagnostic.help = Some(advice(&doubted, matches!(names, Suspects::All)));
         }
         self.report(diagnostic.clone());
-        let (trigger, settled) = (None, false);
-        self.history.doubts.push(Doubt {
-            diagnostic,
-            suspects,
-            relations: relations.clone(),
-            defines,
-            trigger,
-            settled,
-        });
-        self.mark_doubted(self.reach(relations));
+        self.mark_doubted(self.reach(relations.clone()));
+        let (subjects, trigger, settled) = Default::default();
+        self.history.doubts.push(Doubt { diagnostic, names, relations, subjects, trigger, settled });
     }
 
-    fn suspected(&self, suspects: &Suspects) -> BTreeSet<RelationId> {
+    pub(super) fn suspected(&self, suspects: &Suspects) -> BTreeSet<RelationId> {
         let all = self.catalog.relations.iter();
         let mut found: BTreeSet<_> = match suspects {
             // We cannot tell what it takes with it.
@@ -233,96 +197,52 @@ impl Session<'_> {
         }
     }
 
-    /// Reports a statement that failed with no handler to catch it.
-    ///
-    /// The fault may be ours, so what it might have loosened is doubted. Where it may well be ours,
-    /// it is only a warning.
-    pub(in crate::replay) fn fail(&mut self, tokens: &[Token], mut error: Diagnostic) {
-        let statement = ddl::parse(&mut Parser::new(tokens.to_vec())).ok();
-        let defines = statement.as_ref().and_then(|found| defined_by_faulty_query(found, &error));
-        let Suspects::Named(words) = Suspects::among(tokens) else { return self.report(error) };
-        let named = self.suspected(&Suspects::Named(words.clone()));
-        let at_fault = tokens.iter().filter(|token| error.span.to(token.span) == error.span);
-        let at_fault: Vec<_> = at_fault.map(|token| &*token.text).collect();
-        let explains = |doubt: &Doubt| {
-            at_fault.iter().any(|name| doubt.concerns(name))
-                || !doubt.settled
-                    && !doubt.diagnostic.is_error()
-                    && !doubt.relations.is_disjoint(&named)
-        };
-        let from_extension = self.unknown_extension().is_some()
-            && (defines.is_some() && error.code != Code::UnknownColumn
-                || matches!(
-                    error.code,
-                    Code::UnknownSchema | Code::UnknownFunction | Code::UnknownOperator
-                ));
-        let excused = error.code != Code::Syntax
-            && (error.sqlstate.is_none()
-                || from_extension
-                || self.history.doubts.iter().any(explains));
-        let mut suspects = words;
-        if statement.as_ref().is_some_and(only_tightens) {
-            // Only the name that it was to give stays in question.
-            suspects.retain(|name| self.catalog.relations.named(name).next().is_none());
-        } else if let Some(name) = &defines {
-            suspects = [name.clone()].into();
-        }
-        if excused {
-            let message = format!("rowproof cannot follow this statement: {}", error.message);
-            error = Diagnostic::warning(Code::UnfollowedStatement, error.span, message);
-        } else if let Some(name) = defines.as_ref().filter(|_| error.help.is_none()) {
-            error = error.help(format!(
-                "if the server accepts this query, declare \"{name}\" with `-- rowproof: assume \
-                 CREATE TABLE …;` and then `-- rowproof: trust {name}`"
-            ));
-        }
-        self.open_doubt(error, Suspects::Named(suspects), defines);
-    }
-
     /// Lifts the doubt from these relations, or from all.
     pub(in crate::replay) fn trust(&mut self, names: Option<&[QualifiedName]>) {
         let mut trusted = BTreeSet::new();
         for name in names.unwrap_or_default() {
-            let text = &name.name.text;
-            let in_question =
-                self.history.doubts.iter().any(|doubt| doubt.defines.as_ref() == Some(text));
             match self.catalog.resolve_relation(name) {
                 Ok(id) => _ = trusted.insert(id),
-                Err(_) if in_question => {}
-                Err(error) => {
-                    self.report(Diagnostic { severity: Severity::Warning, sqlstate: None, ..error })
-                }
+                Err(error) => self.report(Diagnostic { severity: Severity::Warning, sqlstate: None, ..error }),
             }
         }
-        let is_named =
-            |text: &str| names.is_some_and(|names| names.iter().any(|name| name.name.text == text));
         let relations = &self.catalog.relations;
-        for doubt in self.history.doubts.iter_mut().filter(|doubt| !doubt.settled) {
-            let defined = doubt.defines.as_deref().is_some_and(is_named);
-            if doubt.diagnostic.is_error() && !defined {
-                continue;
-            }
-            let mentioned = matches!(&doubt.suspects, Suspects::Named(words) if words.iter().any(|word| is_named(word)));
-            let addressed =
-                names.is_none() || defined || mentioned || !doubt.relations.is_disjoint(&trusted);
-            doubt.relations.retain(|id| {
-                names.is_some() && !trusted.contains(id) && relations.get(*id).is_some()
-            });
+        for doubt in self.history.doubts.iter_mut().filter(|doubt| !doubt.diagnostic.is_error()) {
+            let mentioned = |name: &QualifiedName| matches!(&doubt.names, Suspects::Named(words) if words.contains(&name.name.text));
+            let addressed = names.is_none_or(|names| names.iter().any(mentioned)) || !doubt.relations.is_disjoint(&trusted);
+            doubt.relations.retain(|id| names.is_some() && !trusted.contains(id) && relations.get(*id).is_some());
             // An event trigger goes on after the comment, so only `trust all` speaks for it.
-            doubt.settled = addressed
-                && doubt.relations.is_empty()
-                && (doubt.trigger.is_none() || names.is_none());
+            doubt.settled |= addressed && doubt.relations.is_empty() && (doubt.trigger.is_none() || names.is_none());
         }
+        self.lift_settled_doubts();
+    }
+
+    /// Settles the earlier errors that are about one of these names.
+    pub(in crate::replay) fn accept(&mut self, names: &[Name]) {
+        for name in names {
+            let mut found = false;
+            for doubt in self.history.doubts.iter_mut().filter(|doubt| doubt.subjects.contains(&name.text)) {
+                (doubt.settled, found) = (true, true);
+            }
+            if !found {
+                let message = format!("no earlier error is about \"{}\"", name.text);
+                self.report(Diagnostic { sqlstate: None, ..Diagnostic::warning(Code::UnknownObject, name.span, message) });
+            }
+        }
+        self.lift_settled_doubts();
+    }
+
+    fn lift_settled_doubts(&mut self) {
         let open = self.history.doubts.iter().filter(|doubt| !doubt.settled);
         let still = self.reach(open.flat_map(|doubt| &doubt.relations).copied().collect());
-        let lifted = self
-            .catalog
-            .relations
-            .iter()
-            .filter(|(id, found)| found.doubted && !still.contains(id));
+        let lifted = self.catalog.relations.iter().filter(|(id, found)| found.doubted && !still.contains(id));
         let lifted: Vec<_> = lifted.map(|(id, _)| id).collect();
         lifted.into_iter().for_each(|id| self.edit(id).doubted = false);
     }
+}
+
+pub(super) fn unfollowed(span: Span, why: &str) -> Diagnostic {
+    Diagnostic::warning(Code::UnfollowedStatement, span, format!("rowproof cannot follow this statement: {why}"))
 }
 
 fn advice(names: &[&str], all: bool) -> String {

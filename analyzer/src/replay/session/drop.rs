@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::Session;
+use super::stored::walk;
+use super::{Session, Suspects};
 use super::dependencies::{Link, Object, Part};
-use crate::catalog::{Column, ColumnDefault, Relation, TypeKind};
+use crate::catalog::{Column, ColumnDefault, Relation, StoredExpr, TypeKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, TypeId};
 use crate::span::Span;
+use crate::syntax::ast::ExprKind;
 use crate::syntax::ddl::ObjectName;
 
 fn refused(span: Span, message: String) -> Diagnostic {
@@ -110,6 +112,34 @@ impl Session<'_> {
             return Err(error.help("drop that first, or add CASCADE to drop it too"));
         }
         doomed.into_iter().for_each(|object| self.remove(object));
+        Ok(())
+    }
+
+        /// Follows the CASCADE from an object that we do not keep, as far as its name leads.
+    pub(super) fn drop_unseen(&mut self, words: &[String], span: Span) -> Result<()> {
+        let is_named = |text: &str| text.split([',', '.']).any(|part| words[1..].iter().any(|word| word == part));
+        let tables = self.catalog.relations.iter();
+        if words[0] == "server" {
+            let served = tables.filter(|(_, table)| table.server.as_deref().is_some_and(is_named));
+            return self.drop_objects(served.map(|(id, _)| (Object::Relation(id), span)).collect(), true);
+        }
+        let mentions = |expr: &StoredExpr| {
+            let mut found = false;
+            walk(&expr.source, &mut |expr| {
+                found |= matches!(&*expr.kind, ExprKind::String(text) if is_named(text));
+            });
+            found
+        };
+        let may_depend = |table: &Relation| match &*words[0] {
+            "foreign" => table.server.is_some(),
+            "operator" | "access" => table.indexes.iter().any(|index| is_named(&index.form)),
+            "text" => table.expressions().any(mentions),
+            _ => false,
+        };
+        let names: BTreeSet<_> = tables.filter(|(_, table)| may_depend(table)).map(|(_, table)| table.name.clone()).collect();
+        if !names.is_empty() {
+            self.doubt(span, "its CASCADE may reach tables", Suspects::Named(names));
+        }
         Ok(())
     }
 

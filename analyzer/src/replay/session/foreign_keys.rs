@@ -125,7 +125,8 @@ impl Session<'_> {
         table: RelationId,
         partition: RelationId,
     ) {
-        let columns = self.slot_map(table, partition).slots(&key.columns);
+        let map = self.slot_map(table, partition);
+        let (columns, cleared) = (map.slots(&key.columns), map.slots(&key.cleared));
         let part_of = Some(key.name.clone());
         let rest = |key: &ForeignKey| {
             (key.parent, key.match_full, key.deferrable, key.enforced, key.actions)
@@ -150,7 +151,7 @@ impl Session<'_> {
                 };
                 self.install_foreign_key(
                     partition,
-                    ForeignKey { name, columns, part_of, ..key.clone() },
+                    ForeignKey { name, columns, cleared, part_of, ..key.clone() },
                 );
             }
         }

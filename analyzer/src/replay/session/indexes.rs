@@ -14,7 +14,7 @@ use crate::syntax::ast::{ExprKind, Name, QualifiedName};
 use crate::syntax::ddl::{Constraint, IndexDef, IndexElement, IndexRole};
 
 /// The column that a key is, whatever its collation and operator class.
-pub(super) fn key_slot(key: &IndexKey) -> Option<Slot> {
+pub(in crate::replay) fn key_slot(key: &IndexKey) -> Option<Slot> {
     let expr = match key {
         IndexKey::Column(slot) => return Some(*slot),
         IndexKey::Expression(expr) => expr,
@@ -35,7 +35,7 @@ fn same_expr(a: &StoredExpr, b: &StoredExpr) -> bool {
 }
 
 /// Whether a partition's own index can serve as the `wanted` part of its table's.
-fn serves(own: &Index, wanted: &Index) -> bool {
+fn serves(own: &Index, wanted: &Index, attaching: bool) -> bool {
     let same_key = |pair: (&IndexKey, &IndexKey)| match pair {
         (IndexKey::Column(a), IndexKey::Column(b)) => a == b,
         (IndexKey::Expression(a), IndexKey::Expression(b)) => same_expr(a, b),
@@ -45,10 +45,15 @@ fn serves(own: &Index, wanted: &Index) -> bool {
         (Some(a), Some(b)) => same_expr(a, b),
         (a, b) => a.is_none() && b.is_none(),
     };
+    let same_role = match (own.constraint, wanted.constraint) {
+        (_, None) => true,
+        (Some(own), Some(wanted)) => own == wanted || !attaching,
+        (None, Some(_)) => false,
+    };
     own.parent.is_none()
         && (own.unique, own.nulls_not_distinct) == (wanted.unique, wanted.nulls_not_distinct)
         && (&own.form, &own.included) == (&wanted.form, &wanted.included)
-        && (own.constraint.is_some() || wanted.constraint.is_none())
+        && same_role
         && own.keys.iter().zip(&wanted.keys).all(same_key)
         && same_predicate
 }
@@ -247,8 +252,10 @@ impl Session<'_> {
             };
         }
         let copy = Index { parent: Some(index.id), ..self.index_copy(index, table, partition) };
+        // The server is stricter when the partition is new than when the index is.
+        let attaching = self.catalog.relations.before(table).is_some_and(|before| before.indexes.iter().any(|old| old.id == index.id));
         let mut own = self.edit(partition).indexes.iter_mut();
-        match own.find(|own| own.valid && serves(own, &copy)) {
+        match own.find(|own| own.valid && serves(own, &copy, attaching)) {
             Some(own) => {
                 own.parent = copy.parent;
                 // The server does not compare this, so rows may collide for a time.

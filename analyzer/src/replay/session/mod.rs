@@ -13,6 +13,7 @@ mod directory;
 mod domains;
 mod doubt;
 mod drop;
+mod failures;
 mod foreign_keys;
 mod indexes;
 mod inheritance;
@@ -35,6 +36,8 @@ mod views;
 use std::collections::BTreeSet;
 
 pub(super) use doubt::Suspects;
+#[cfg(test)]
+pub(super) use indexes::key_slot;
 
 use crate::catalog::{Catalog, Mark, Relation};
 use crate::diagnostic::{Diagnostic, Result};
@@ -142,6 +145,11 @@ impl<'a> Session<'a> {
                 self.doubt(span, why, Suspects::All);
                 Ok(())
             }
+                        Statement::Unlisted(why) => {
+                self.doubt_existence(span, why);
+                Ok(())
+            }
+            Statement::DropUnseen(words) => self.drop_unseen(&words, span),
             Statement::Set(setting) => {
                 self.set(setting, span);
                 Ok(())

@@ -37,10 +37,11 @@ impl Session<'_> {
         let ConstraintKind::Index(index) = &key.kind else { return Ok(()) };
         for key in index.keys.iter().filter(|_| index.role == IndexRole::PrimaryKey) {
             let name = Name::new(key_label(&key.expr), key.expr.span);
-            let table = self.relation(id);
-            if !table.columns[column_slot(table, &name)?].not_null.as_ref().is_some_and(|c| c.valid)
-            {
-                self.require_value(id, &name, recurse)?;
+            let slot = column_slot(self.relation(id), &name)?;
+            if self.relation(id).columns[slot].not_null.is_none() {
+                let lacks = |(child, slot): &(_, Slot)| self.relation(*child).columns[*slot].not_null.is_none();
+                let no_inherit = !recurse && self.child_columns(id, slot).iter().any(lacks);
+                self.add_not_null(id, slot, NotNull { no_inherit, ..NotNull::new(String::new()) }, recurse);
             }
         }
         Ok(())
@@ -56,9 +57,12 @@ impl Session<'_> {
     ) {
         let table = self.relation(id);
         let column = &table.columns[slot];
+                let mut validates = false;
         if let Some(old) = &column.not_null {
+            // Otherwise the server only counts one more reason for it, and reads no row.
+            validates = new.valid && !old.valid && new.local && old.local;
             new.name = old.name.clone();
-            new.valid |= old.valid;
+            new.valid = old.valid;
             new.local |= old.local;
             new.no_inherit &= old.no_inherit;
         } else if new.name.is_empty() || find_constraint(table, &new.name).is_some() {
@@ -70,6 +74,18 @@ impl Session<'_> {
             }
         }
         self.edit(id).columns[slot].not_null = Some(new);
+        if validates {
+            self.validate_not_null(id, slot);
+        }
+    }
+
+    pub(super) fn validate_not_null(&mut self, id: RelationId, slot: Slot) {
+        let Some(not_null) = &mut self.edit(id).columns[slot].not_null else { return };
+        if !std::mem::replace(&mut not_null.valid, true) && !not_null.no_inherit {
+            for (child, slot) in self.child_columns(id, slot) {
+                self.validate_not_null(child, slot);
+            }
+        }
     }
 
     /// Whether a parent's constraint makes this column NOT NULL.

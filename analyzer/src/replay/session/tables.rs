@@ -1,7 +1,8 @@
 //! CREATE TABLE, and what every new relation needs.
 
 use super::Session;
-use super::columns::is_serial;
+use super::columns::implies_not_null;
+use super::dependencies::Object;
 use super::refusals::{duplicate, invalid, wrong_kind};
 use super::stored::named_columns;
 use crate::catalog::{Check, Column, ColumnDefault, NotNull, Relation, RelationKind, TypeKind};
@@ -9,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, SchemaId};
 use crate::syntax::ast::{Name, QualifiedName};
 use crate::syntax::ddl::{
-    ColumnValue, Constraint, ConstraintKind, CreateTable, Element, Including, IndexRole,
+    Constraint, ConstraintKind, CreateTable, Element, Including, IndexRole,
     NewRelation,
 };
 
@@ -66,10 +67,21 @@ impl Session<'_> {
     /// The schema of a new relation, or `None` if IF NOT EXISTS finds it there.
     pub(super) fn place(&mut self, relation: &NewRelation) -> Result<Option<SchemaId>> {
         let schema = self.schema_for(relation)?;
+        self.expire(schema, relation)?;
         match self.check_relation_name(schema, &relation.name.name) {
             Err(_) if relation.if_not_exists => Ok(None),
             free => free.map(|()| Some(schema)),
         }
+    }
+
+        /// Outside BEGIN, a table made ON COMMIT DROP may be gone when its name is used again.
+    pub(super) fn expire(&mut self, schema: SchemaId, new: &NewRelation) -> Result<()> {
+        if self.drop_on_commit.is_empty() || !self.savepoints.is_empty() {
+            return Ok(());
+        }
+        let old = self.catalog.relations.find(schema, &new.name.name.text);
+        let old = old.filter(|id| self.drop_on_commit.contains(id)).map(Object::Relation);
+        self.drop_objects(old.map(|old| (old, new.name.span())).into_iter().collect(), true)
     }
 
     /// Adds a relation whose name is free, and its row type.
@@ -97,10 +109,11 @@ impl Session<'_> {
         let Some(schema) = self.place(&table.relation)? else { return Ok(()) };
         let kind = match table.partition_key.is_empty() {
             false => RelationKind::Partitioned,
-            true if table.foreign => RelationKind::Foreign,
+            true if table.server.is_some() => RelationKind::Foreign,
             true => RelationKind::Table,
         };
         let mut relation = Relation::new(schema, table.relation.name.name.text.clone(), kind);
+        relation.server = table.server.as_ref().map(|server| server.text.clone());
         let mut parents = Vec::new();
         for name in &table.parents {
             let parent = self.parent_named(name, table.partition)?;
@@ -202,35 +215,24 @@ impl Session<'_> {
         table: &CreateTable,
         models: &[Model],
     ) -> Result<()> {
-        let mut own: Vec<&Constraint> = Vec::new();
-        let mut implied: Vec<&Name> = Vec::new();
-        for element in &table.elements {
-            match element {
-                Element::Column(column) => {
-                    own.extend(&column.constraints);
-                    let identity = matches!(column.value, Some(ColumnValue::Identity { .. }));
-                    implied.extend((identity || is_serial(column)).then_some(&column.name));
-                }
-                Element::Constraint(constraint) => own.push(constraint),
-                Element::Like(..) => {}
-            }
-        }
+        let own = table.elements.iter().flat_map(|element| match element {
+            Element::Column(column) => &column.constraints[..],
+            Element::Constraint(constraint) => std::slice::from_ref(constraint),
+            Element::Like(..) => &[],
+        });
+        let own: Vec<_> = own.collect();
         let parents = self.relation(id).parents.clone();
         parents.iter().for_each(|parent| self.copy_checks(*parent, id, false));
         let of_kind = |test: fn(&ConstraintKind) -> bool| own.iter().filter(move |c| test(&c.kind));
         for constraint in of_kind(|kind| matches!(kind, ConstraintKind::Check(_))) {
             self.add_constraint(id, constraint, true)?;
         }
-        let mut not_null: Vec<_> =
-            of_kind(|kind| matches!(kind, ConstraintKind::NotNull(_))).collect();
-        not_null.sort_by_key(|constraint| constraint.name.is_none());
-        for constraint in not_null {
+        let not_null = of_kind(|kind| matches!(kind, ConstraintKind::NotNull(_)));
+        for constraint in not_null.filter(|constraint| constraint.name.is_some()) {
             self.add_constraint(id, constraint, true)?;
         }
         models.iter().for_each(|model| self.copy_not_null(model.id, id, true));
-        for name in implied {
-            self.require_value(id, name, true)?;
-        }
+        table.elements.iter().try_for_each(|element| self.element_not_null(id, element))?;
         let keys =
             distinct_indexes(of_kind(|kind| matches!(kind, ConstraintKind::Index(_))).copied());
         keys.iter().try_for_each(|key| self.require_key_values(id, key, true))?;
@@ -253,6 +255,21 @@ impl Session<'_> {
         table.foreign_keys.iter_mut().for_each(|key| key.valid = key.enforced && !key.bypassed);
         table.columns.iter_mut().flat_map(|c| &mut c.not_null).for_each(|c| c.valid = true);
         Ok(())
+    }
+
+    fn element_not_null(&mut self, id: RelationId, element: &Element) -> Result<()> {
+        let (constraints, column) = match element {
+            Element::Column(column) => (&column.constraints[..], Some(column)),
+            Element::Constraint(constraint) => (std::slice::from_ref(constraint), None),
+            Element::Like(..) => return Ok(()),
+        };
+        for constraint in constraints.iter().filter(|c| matches!(c.kind, ConstraintKind::NotNull(_))) {
+            self.add_constraint(id, constraint, true)?;
+        }
+        match column.filter(|column| implies_not_null(column)) {
+            Some(column) => self.require_value(id, &column.name, true),
+            None => Ok(()),
+        }
     }
 
     fn copy_constraints(&mut self, model: &Model, id: RelationId) -> Result<()> {
@@ -305,12 +322,11 @@ pub(super) fn distinct_indexes<'a>(
         let flags = (index.nulls_not_distinct, constraint.attributes.deferrable == Some(true));
         (index.role != IndexRole::Exclusion).then(|| (keys.collect::<Vec<_>>(), included, flags))
     };
-    let primary = |constraint: &Constraint| matches!(&constraint.kind, ConstraintKind::Index(index) if index.role == IndexRole::PrimaryKey);
     let mut sorted: Vec<_> = constraints.collect();
-    sorted.sort_by_key(|constraint| !primary(constraint));
+    sorted.sort_by_key(|constraint| !constraint.is_primary_key());
     let mut distinct: Vec<Constraint> = Vec::new();
     for constraint in sorted {
-        let wanted = shape(constraint).filter(|_| !primary(constraint));
+        let wanted = shape(constraint).filter(|_| !constraint.is_primary_key());
         match distinct.iter_mut().find(|other| wanted.is_some() && shape(other) == wanted) {
             Some(earlier) => earlier.name = earlier.name.take().or(constraint.name.clone()),
             None => distinct.push(constraint.clone()),

@@ -32,6 +32,7 @@ impl Session<'_> {
         if let Some(id) = self.catalog.relations.find(schema, &name.text).filter(|_| def.replace) {
             return self.replace_view(id, name, plan, columns);
         }
+        self.expire(schema, &new)?;
         self.check_relation_name(schema, name)?;
         let read = plan.uses.relations.clone();
         let kind = match def.kind {

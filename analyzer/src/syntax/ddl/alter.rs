@@ -1,16 +1,28 @@
 //! ALTER and DROP.
 
 use super::tree::*;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::syntax::ast::{Name, QualifiedName};
 use crate::syntax::parse::Parser;
 
 impl Parser<'_> {
     pub(super) fn drop_objects(&mut self) -> Result<Statement> {
-        if self.is("owned") {
-            return self.passed_over(Statement::Opaque("it drops whatever a role owns"));
-        }
-        let Some(kind) = self.object_kind()? else { return self.passed_over(Statement::Inert) };
+        let owned = self.eat("owned");
+        let Some(kind) = (if owned { None } else { self.object_kind()? }) else {
+            let (start, mut words) = (self.position(), Vec::new());
+            while !self.at_end() {
+                words.push(self.peek().text.to_string());
+                self.advance();
+            }
+            self.rewind(start);
+            let why = "it drops whatever a role owns";
+            return self.passed_over(match (owned, words.pop_if(|word| word == "cascade")) {
+                (true, Some(_)) => Statement::Opaque(why),
+                (true, None) => Statement::Unlisted(why),
+                (false, Some(_)) => Statement::DropUnseen(words),
+                (false, None) => Statement::Inert,
+            });
+        };
         _ = kind == ObjectKind::Index && self.eat("concurrently");
         let if_exists = self.if_exists();
         let objects = self.list(|p| p.object_name(kind))?;
@@ -125,6 +137,11 @@ impl Parser<'_> {
                     None => None,
                 };
                 Some(Change::AddLabel { label, if_not_exists, neighbour })
+            }
+            ObjectKind::Type if self.is_all(&["drop", "value"]) => {
+                let span = self.advance().to(self.span());
+                let error = Diagnostic::error(Code::NotAllowed, span, "an enum cannot lose a label");
+                return Err(error.help("create another enum, and change the columns' type to it"));
             }
             ObjectKind::Domain => self.domain_action()?.map(|action| Change::Actions(vec![action])),
             ObjectKind::Table

@@ -13,6 +13,7 @@ mod tree;
 
 pub(crate) use tree::*;
 
+use super::ast::{Name, QualifiedName};
 use super::lexer::Kind;
 use super::parse::Parser;
 use crate::diagnostic::Result;
@@ -52,6 +53,11 @@ impl Parser<'_> {
         if self.is_all(&["prepare", "transaction"]) && self.peek_at(2).kind == Kind::String {
             return self.passed_over(Statement::Opaque("it leaves its transaction undecided"));
         }
+                if self.is("discard") && ["all", "temp", "temporary"].iter().any(|it| self.peek_at(1).is(it)) {
+            let name = QualifiedName::plain("pg_temp", self.span());
+            let objects = vec![ObjectName { kind: ObjectKind::Schema, name, detail: Detail::None }];
+            return self.passed_over(Statement::Drop { objects, if_exists: true, cascade: true });
+        }
         if INERT.contains(&self.word()) {
             return self.passed_over(Statement::Inert);
         }
@@ -77,7 +83,7 @@ impl Parser<'_> {
                 }
                 Ok(Statement::Inert)
             }
-            "import" => self.passed_over(Statement::Opaque("its tables are on another server")),
+            "import" => self.passed_over(Statement::Unlisted("its tables are on another server")),
             _ => self.transaction(word),
         }
     }
@@ -180,7 +186,7 @@ impl Parser<'_> {
         }))
     }
 
-    fn savepoint(&mut self) -> Result<super::ast::Name> {
+    fn savepoint(&mut self) -> Result<Name> {
         _ = self.peek_at(1).kind != Kind::End && self.eat("savepoint");
         self.name()
     }

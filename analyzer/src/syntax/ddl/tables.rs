@@ -3,6 +3,7 @@
 use super::tree::*;
 use crate::diagnostic::Result;
 use crate::syntax::ast::QualifiedName;
+use crate::syntax::lexer::Kind;
 use crate::syntax::parse::Parser;
 
 #[derive(Default)]
@@ -25,7 +26,7 @@ impl Parser<'_> {
         let given = if partition || typed { Some(self.qualified_name()?) } else { None };
         if given.is_none() && self.has_query() {
             if self.is_all(&["as", "execute"]) {
-                return self.passed_over(Statement::Opaque("its query is a prepared statement"));
+                return self.passed_over(Statement::Unlisted("its query is a prepared statement"));
             }
             return self.definition_by_query(kind, relation).map(Statement::CreateFromQuery);
         }
@@ -49,9 +50,14 @@ impl Parser<'_> {
             partition_key = self.parenthesized(|p| p.list(Self::index_element))?;
         }
         self.storage_clauses(&mut relation)?;
-        let foreign = kind == ObjectKind::ForeignTable;
+        let mut server = None;
+        if kind == ObjectKind::ForeignTable {
+            self.expect("server")?;
+            server = Some(self.name()?);
+            self.pass_options("options")?;
+        }
         let table =
-            CreateTable { relation, foreign, elements, parents, partition, of_type, partition_key };
+            CreateTable { relation, server, elements, parents, partition, of_type, partition_key };
         Ok(Statement::CreateTable(Box::new(table)))
     }
 
@@ -95,14 +101,14 @@ impl Parser<'_> {
 
     fn storage_clauses(&mut self, relation: &mut NewRelation) -> Result<()> {
         loop {
-            if self.eat_any(&["using", "tablespace", "server"]).is_some() {
+            if self.eat_any(&["using", "tablespace"]).is_some() {
                 self.name()?;
             } else if self.eat_all(&["on", "commit"]) {
                 relation.drop_on_commit =
                     self.expect_any(&["drop", "delete", "preserve"])? == "drop";
                 self.eat("rows");
             } else if !(self.pass_options("with")?
-                || self.pass_options("options")?
+                
                 || self.eat_all(&["without", "oids"]))
             {
                 return Ok(());
@@ -177,7 +183,7 @@ impl Parser<'_> {
                 options.name = Some(self.qualified_name()?);
             } else if self.eat("as") {
                 self.type_name()?;
-            } else if self.peek().kind == crate::syntax::lexer::Kind::Number {
+            } else if self.peek().kind == Kind::Number {
                 self.advance();
             } else {
                 #[rustfmt::skip]

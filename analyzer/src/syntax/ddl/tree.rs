@@ -13,6 +13,10 @@ pub(crate) enum Statement {
     Data,
     /// It may affect the catalog in a way that its text does not tell, for this reason.
     Opaque(&'static str),
+        /// It creates or drops relations that its text does not name, and changes no other.
+    Unlisted(&'static str),
+    /// `DROP … CASCADE` of a server, an operator class or the like, with the words in it.
+    DropUnseen(Vec<String>),
     Transaction(Transaction),
     Set(Setting),
     CreateSchema {
@@ -236,7 +240,8 @@ pub(crate) struct ColumnName {
 #[derive(Clone, Debug)]
 pub(crate) struct CreateTable {
     pub(crate) relation: NewRelation,
-    pub(crate) foreign: bool,
+        /// A foreign table has one.
+    pub(crate) server: Option<Name>,
     pub(crate) elements: Vec<Element>,
     pub(crate) parents: Vec<QualifiedName>,
     /// It is a partition of its one parent.
@@ -501,6 +506,12 @@ impl ObjectKind {
 impl CreateFromQuery {
     pub(crate) fn new(kind: ObjectKind, relation: NewRelation, query: Query) -> Self {
         CreateFromQuery { kind, relation, replace: false, columns: Vec::new(), query }
+    }
+}
+
+impl Constraint {
+    pub(crate) fn is_primary_key(&self) -> bool {
+        matches!(&self.kind, ConstraintKind::Index(index) if index.role == IndexRole::PrimaryKey)
     }
 }
 

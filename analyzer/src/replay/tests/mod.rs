@@ -1,0 +1,21 @@
+//! Scripts whose outcome is kept as snapshots, and which a live server judges.
+
+mod declarations;
+mod fixtures;
+mod listing;
+mod random;
+
+use crate::{Diagnostic, Dialect, Edition, Schema};
+
+fn empty() -> Schema {
+    Schema::new(Dialect::Postgres, Edition::First)
+}
+
+/// A diagnostic with its line's number and the text that it points at.
+fn shown(script: &str, diagnostic: &Diagnostic) -> String {
+    let line = script[..diagnostic.span.start()].matches('\n').count() + 1;
+    let place = script[diagnostic.span.range()].lines().next().unwrap_or_default();
+    let state = if diagnostic.is_error() { diagnostic.sqlstate.unwrap_or("") } else { "warning" };
+    let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!(" ({help})"));
+    format!("{line}: {state} at `{place}`: {}{help}", diagnostic.message)
+}
