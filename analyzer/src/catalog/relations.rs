@@ -31,7 +31,7 @@ pub struct Relation {
     pub partition_key: Vec<Slot>,
     /// The composite type whose fields a typed table has.
     pub of_type: Option<RelationId>,
-        /// A foreign table's server.
+    /// A foreign table's server.
     pub server: Option<String>,
     /// The column that a sequence belongs to.
     pub owner: Option<(RelationId, Slot)>,
@@ -256,7 +256,7 @@ impl Relation {
             doubted: false,
             partition_key: Vec::new(),
             of_type: None,
-                        server: None,
+            server: None,
             owner: None,
         }
     }
@@ -277,7 +277,7 @@ impl Relation {
         self.columns.iter().position(|column| !column.dropped && column.name == name)
     }
 
-        /// Its defaults, checks, and the expressions of its indexes.
+    /// Its defaults, checks, and the expressions of its indexes.
     pub(crate) fn expressions(&self) -> impl Iterator<Item = &StoredExpr> {
         let values = self.columns.iter().filter_map(|column| match &column.default {
             ColumnDefault::Value(value) | ColumnDefault::Generated(value) => Some(value),

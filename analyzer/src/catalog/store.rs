@@ -93,7 +93,7 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
         self.changed.iter().copied()
     }
 
-        /// What a changed object was at the last mark.
+    /// What a changed object was at the last mark.
     pub(crate) fn before(&self, id: Id) -> Option<&T> {
         let mut recent = self.journal.iter().rev().take(self.changed.len());
         recent.find(|(other, _)| *other == id)?.1.as_deref()

@@ -8,7 +8,7 @@ use crate::syntax::parse::Parser;
 use crate::syntax::split::Statements;
 
 pub(super) enum Directive<'a> {
-        /// The server took the earlier statements that we refuse at these names.
+    /// The server took the earlier statements that we refuse at these names.
     Accept(Vec<Name>),
     /// The next statement is not replayed.
     Ignore,
@@ -34,13 +34,14 @@ pub(super) fn read(script: &str, comment: Span) -> Result<Option<Directive<'_>>>
             let statements = Statements::new(&script[start..comment.end()], start);
             return Ok(Some(Directive::Assume(statements.collect())));
         }
-                Some("accept") => Directive::Accept(p.list(Parser::label)?),
+        Some("accept") => Directive::Accept(p.list(Parser::label)?),
         Some(_) if p.eat("all") => Directive::Trust(None),
         Some(_) => Directive::Trust(Some(p.list(Parser::qualified_name)?)),
         // Prose may begin with the tool's name too, so this stops no build.
         None => {
             let span = if p.at_end() { comment } else { p.span() };
-            let message = "a `rowproof:` comment goes on with `accept`, `assume`, `ignore` or `trust`";
+            let message =
+                "a `rowproof:` comment goes on with `accept`, `assume`, `ignore` or `trust`";
             let warning = Diagnostic::warning(Code::Syntax, span, message);
             return Err(Diagnostic { sqlstate: None, ..warning.suggest(p.word(), WORDS) });
         }

@@ -82,7 +82,9 @@ impl Session<'_> {
         &mut self,
         id: RelationId,
         slot: Slot,
-        value: &ColumnValue, span: Span) -> Result<ColumnDefault> {
+        value: &ColumnValue,
+        span: Span,
+    ) -> Result<ColumnDefault> {
         let table = self.relation(id);
         let purpose = StoredUse::Value(table.columns[slot].ty, &table.columns[slot].modifier);
         Ok(match value {
@@ -397,7 +399,9 @@ impl Session<'_> {
                 match key {
                     IndexKey::Expression(expr) => rebind(expr, StoredUse::IndexKey),
                     // The index is built again, under the column's present name.
-                    IndexKey::Column(key) if *key == slot => label.clone_from(&table.columns[slot].name),
+                    IndexKey::Column(key) if *key == slot => {
+                        label.clone_from(&table.columns[slot].name)
+                    }
                     IndexKey::Column(_) => {}
                 }
             }

@@ -31,20 +31,20 @@ pub(super) fn definition(tokens: Vec<Token>) -> Result<Statement> {
     if !is_data(&tokens) {
         return ddl::parse(&mut Parser::new(tokens));
     }
-        let mut p = Parser::new(tokens);
-        let query = p.statement()?;
-        p.expect_end()?;
-        let Some(into) = select_into(&query) else { return Ok(Statement::Data) };
-        let relation = NewRelation::new(into.table.clone(), into.temporary);
-        let table = CreateFromQuery {
-            kind: ObjectKind::Table,
-            relation,
-            replace: false,
-            columns: vec![],
-            query,
-        };
-        Ok(Statement::CreateFromQuery(Box::new(table)))
-    }
+    let mut p = Parser::new(tokens);
+    let query = p.statement()?;
+    p.expect_end()?;
+    let Some(into) = select_into(&query) else { return Ok(Statement::Data) };
+    let relation = NewRelation::new(into.table.clone(), into.temporary);
+    let table = CreateFromQuery {
+        kind: ObjectKind::Table,
+        relation,
+        replace: false,
+        columns: vec![],
+        query,
+    };
+    Ok(Statement::CreateFromQuery(Box::new(table)))
+}
 
 impl Session<'_> {
     /// Follows what the statement does on the side, and gives any definition that it stands for.
@@ -92,12 +92,15 @@ impl Session<'_> {
                 self.write_unchecked(id, removes);
             }
         } else if table.schema == SchemaId::SYSTEM {
-            let strings: Vec<_> = statement.iter().filter(|token| token.kind == Kind::String).cloned().collect();
+            let strings: Vec<_> =
+                statement.iter().filter(|token| token.kind == Kind::String).cloned().collect();
             let named = Suspects::among(&strings);
             // A filter of equalities that names a table picks that table's rows.
             let widens = |token: &Token| match token.kind {
                 Kind::Operator => !token.is("="),
-                _ => ["or", "not", "like", "ilike", "similar", "except", "between"].iter().any(|word| token.is(word)),
+                _ => ["or", "not", "like", "ilike", "similar", "except", "between"]
+                    .iter()
+                    .any(|word| token.is(word)),
             };
             let filter = statement.iter().position(|token| token.is("where"));
             let narrow = filter.is_some_and(|start| !statement[start..].iter().any(widens))

@@ -106,7 +106,12 @@ impl Links<'_> {
         on.into_iter().for_each(|on| self.add(dependent, on, false));
     }
 
-        fn needs_all<Id: Copy + Ord>(&mut self, dependent: &Object, ids: &BTreeSet<Id>, on: fn(Id) -> Object) {
+    fn needs_all<Id: Copy + Ord>(
+        &mut self,
+        dependent: &Object,
+        ids: &BTreeSet<Id>,
+        on: fn(Id) -> Object,
+    ) {
         // Built-in ids sort first, and most expressions use no others.
         if ids.last().is_some_and(|id| on(*id).number().is_some()) {
             self.needs(dependent, ids.iter().map(|id| on(*id)));

@@ -37,8 +37,15 @@ impl Directory {
                 Object::Relation(id) => {
                     let Some(now) = catalog.relations.get(id) else { continue };
                     let then = catalog.relations.before(id);
-                    self.add_names(&object, &now.columns, then.map(|it| &it.columns), not_null_name);
-                    self.add_names(&object, &now.indexes, then.map(|it| &it.indexes), |it| &it.name);
+                    self.add_names(
+                        &object,
+                        &now.columns,
+                        then.map(|it| &it.columns),
+                        not_null_name,
+                    );
+                    self.add_names(&object, &now.indexes, then.map(|it| &it.indexes), |it| {
+                        &it.name
+                    });
                     self.add_names(&object, &now.checks, then.map(|it| &it.checks), |it| &it.name);
                     let keys = then.map(|it| &it.foreign_keys);
                     self.add_names(&object, &now.foreign_keys, keys, |it| &it.name);
@@ -59,7 +66,13 @@ impl Directory {
     }
 
     /// Adds the names of these parts, apart from those that were in the same place before.
-    fn add_names<T>(&mut self, holder: &Object, now: &[T], then: Option<&Vec<T>>, name: fn(&T) -> &str) {
+    fn add_names<T>(
+        &mut self,
+        holder: &Object,
+        now: &[T],
+        then: Option<&Vec<T>>,
+        name: fn(&T) -> &str,
+    ) {
         let then = then.map_or(&[][..], Vec::as_slice);
         for (position, part) in now.iter().enumerate() {
             let text = name(part);

@@ -90,7 +90,12 @@ impl Session<'_> {
         self.open_doubt(unfollowed(span, why), BTreeSet::new(), Suspects::All);
     }
 
-    pub(super) fn open_doubt(&mut self, mut diagnostic: Diagnostic, relations: BTreeSet<RelationId>, names: Suspects) {
+    pub(super) fn open_doubt(
+        &mut self,
+        mut diagnostic: Diagnostic,
+        relations: BTreeSet<RelationId>,
+        names: Suspects,
+    ) {
         if !diagnostic.is_error() {
             let doubted: Vec<_> = relations.iter().map(|id| &*self.relation(*id).name).collect();
             diagnostic.help = Some(advice(&doubted, matches!(names, Suspects::All)));
@@ -98,7 +103,14 @@ impl Session<'_> {
         self.report(diagnostic.clone());
         self.mark_doubted(self.reach(relations.clone()));
         let (subjects, trigger, settled) = Default::default();
-        self.history.doubts.push(Doubt { diagnostic, names, relations, subjects, trigger, settled });
+        self.history.doubts.push(Doubt {
+            diagnostic,
+            names,
+            relations,
+            subjects,
+            trigger,
+            settled,
+        });
     }
 
     pub(super) fn suspected(&self, suspects: &Suspects) -> BTreeSet<RelationId> {
@@ -203,16 +215,23 @@ impl Session<'_> {
         for name in names.unwrap_or_default() {
             match self.catalog.resolve_relation(name) {
                 Ok(id) => _ = trusted.insert(id),
-                Err(error) => self.report(Diagnostic { severity: Severity::Warning, sqlstate: None, ..error }),
+                Err(error) => {
+                    self.report(Diagnostic { severity: Severity::Warning, sqlstate: None, ..error })
+                }
             }
         }
         let relations = &self.catalog.relations;
         for doubt in self.history.doubts.iter_mut().filter(|doubt| !doubt.diagnostic.is_error()) {
             let mentioned = |name: &QualifiedName| matches!(&doubt.names, Suspects::Named(words) if words.contains(&name.name.text));
-            let addressed = names.is_none_or(|names| names.iter().any(mentioned)) || !doubt.relations.is_disjoint(&trusted);
-            doubt.relations.retain(|id| names.is_some() && !trusted.contains(id) && relations.get(*id).is_some());
+            let addressed = names.is_none_or(|names| names.iter().any(mentioned))
+                || !doubt.relations.is_disjoint(&trusted);
+            doubt.relations.retain(|id| {
+                names.is_some() && !trusted.contains(id) && relations.get(*id).is_some()
+            });
             // An event trigger goes on after the comment, so only `trust all` speaks for it.
-            doubt.settled |= addressed && doubt.relations.is_empty() && (doubt.trigger.is_none() || names.is_none());
+            doubt.settled |= addressed
+                && doubt.relations.is_empty()
+                && (doubt.trigger.is_none() || names.is_none());
         }
         self.lift_settled_doubts();
     }
@@ -221,12 +240,17 @@ impl Session<'_> {
     pub(in crate::replay) fn accept(&mut self, names: &[Name]) {
         for name in names {
             let mut found = false;
-            for doubt in self.history.doubts.iter_mut().filter(|doubt| doubt.subjects.contains(&name.text)) {
+            for doubt in
+                self.history.doubts.iter_mut().filter(|doubt| doubt.subjects.contains(&name.text))
+            {
                 (doubt.settled, found) = (true, true);
             }
             if !found {
                 let message = format!("no earlier error is about \"{}\"", name.text);
-                self.report(Diagnostic { sqlstate: None, ..Diagnostic::warning(Code::UnknownObject, name.span, message) });
+                self.report(Diagnostic {
+                    sqlstate: None,
+                    ..Diagnostic::warning(Code::UnknownObject, name.span, message)
+                });
             }
         }
         self.lift_settled_doubts();
@@ -235,14 +259,22 @@ impl Session<'_> {
     fn lift_settled_doubts(&mut self) {
         let open = self.history.doubts.iter().filter(|doubt| !doubt.settled);
         let still = self.reach(open.flat_map(|doubt| &doubt.relations).copied().collect());
-        let lifted = self.catalog.relations.iter().filter(|(id, found)| found.doubted && !still.contains(id));
+        let lifted = self
+            .catalog
+            .relations
+            .iter()
+            .filter(|(id, found)| found.doubted && !still.contains(id));
         let lifted: Vec<_> = lifted.map(|(id, _)| id).collect();
         lifted.into_iter().for_each(|id| self.edit(id).doubted = false);
     }
 }
 
 pub(super) fn unfollowed(span: Span, why: &str) -> Diagnostic {
-    Diagnostic::warning(Code::UnfollowedStatement, span, format!("rowproof cannot follow this statement: {why}"))
+    Diagnostic::warning(
+        Code::UnfollowedStatement,
+        span,
+        format!("rowproof cannot follow this statement: {why}"),
+    )
 }
 
 fn advice(names: &[&str], all: bool) -> String {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::dependencies::{Link, Object, Part};
 use super::stored::walk;
 use super::{Session, Suspects};
-use super::dependencies::{Link, Object, Part};
 use crate::catalog::{Column, ColumnDefault, Relation, StoredExpr, TypeKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, TypeId};
@@ -115,13 +115,16 @@ impl Session<'_> {
         Ok(())
     }
 
-        /// Follows the CASCADE from an object that we do not keep, as far as its name leads.
+    /// Follows the CASCADE from an object that we do not keep, as far as its name leads.
     pub(super) fn drop_unseen(&mut self, words: &[String], span: Span) -> Result<()> {
-        let is_named = |text: &str| text.split([',', '.']).any(|part| words[1..].iter().any(|word| word == part));
+        let is_named = |text: &str| {
+            text.split([',', '.']).any(|part| words[1..].iter().any(|word| word == part))
+        };
         let tables = self.catalog.relations.iter();
         if words[0] == "server" {
             let served = tables.filter(|(_, table)| table.server.as_deref().is_some_and(is_named));
-            return self.drop_objects(served.map(|(id, _)| (Object::Relation(id), span)).collect(), true);
+            return self
+                .drop_objects(served.map(|(id, _)| (Object::Relation(id), span)).collect(), true);
         }
         let mentions = |expr: &StoredExpr| {
             let mut found = false;
@@ -136,7 +139,10 @@ impl Session<'_> {
             "text" => table.expressions().any(mentions),
             _ => false,
         };
-        let names: BTreeSet<_> = tables.filter(|(_, table)| may_depend(table)).map(|(_, table)| table.name.clone()).collect();
+        let names: BTreeSet<_> = tables
+            .filter(|(_, table)| may_depend(table))
+            .map(|(_, table)| table.name.clone())
+            .collect();
         if !names.is_empty() {
             self.doubt(span, "its CASCADE may reach tables", Suspects::Named(names));
         }

@@ -25,7 +25,10 @@ fn only_tightens(statement: &Statement) -> bool {
 }
 
 /// The definition, if the error lies in its query.
-fn faulty_definition<'a>(statement: &'a Statement, error: &Diagnostic) -> Option<&'a CreateFromQuery> {
+fn faulty_definition<'a>(
+    statement: &'a Statement,
+    error: &Diagnostic,
+) -> Option<&'a CreateFromQuery> {
     let Statement::CreateFromQuery(def) = statement else { return None };
     (def.query.span.to(error.span) == def.query.span).then_some(def)
 }
@@ -47,10 +50,15 @@ impl Session<'_> {
 
         let mut names = Suspects::among(tokens);
         let mut relations = self.suspected(&names);
-        let explains = |doubt: &Doubt| subjects.iter().any(|name| doubt.concerns(name)) || doubt.may_have_changed(&relations);
+        let explains = |doubt: &Doubt| {
+            subjects.iter().any(|name| doubt.concerns(name)) || doubt.may_have_changed(&relations)
+        };
         let from_extension = self.unknown_extension().is_some()
             && (definition.is_some() && error.code != Code::UnknownColumn
-                || matches!(error.code, Code::UnknownSchema | Code::UnknownFunction | Code::UnknownOperator));
+                || matches!(
+                    error.code,
+                    Code::UnknownSchema | Code::UnknownFunction | Code::UnknownOperator
+                ));
         let excused = error.code != Code::Syntax
             && (error.sqlstate.is_none()
                 || from_extension
@@ -70,9 +78,10 @@ impl Session<'_> {
         if excused {
             return self.open_doubt(unfollowed(error.span, &error.message), relations, names);
         }
-        if let Some(name) = defined.as_ref().filter(|_| error.help.is_none()) {
+        if let Some(name) = defined.as_ref().filter(|_| error.replacement.is_none()) {
+            let own = error.help.take().map_or(String::new(), |help| help + "; ");
             error = error.help(format!(
-                "if the server takes this query, write `-- rowproof: accept {name}` after it or in \
+                "{own}if the server takes this query, write `-- rowproof: accept {name}` after it or in \
                  a later file, and declare its columns with `-- rowproof: assume CREATE TABLE …;`"
             ));
         }

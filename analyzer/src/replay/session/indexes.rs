@@ -253,7 +253,11 @@ impl Session<'_> {
         }
         let copy = Index { parent: Some(index.id), ..self.index_copy(index, table, partition) };
         // The server is stricter when the partition is new than when the index is.
-        let attaching = self.catalog.relations.before(table).is_some_and(|before| before.indexes.iter().any(|old| old.id == index.id));
+        let attaching = self
+            .catalog
+            .relations
+            .before(table)
+            .is_some_and(|before| before.indexes.iter().any(|old| old.id == index.id));
         let mut own = self.edit(partition).indexes.iter_mut();
         match own.find(|own| own.valid && serves(own, &copy, attaching)) {
             Some(own) => {

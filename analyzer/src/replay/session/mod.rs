@@ -145,7 +145,7 @@ impl<'a> Session<'a> {
                 self.doubt(span, why, Suspects::All);
                 Ok(())
             }
-                        Statement::Unlisted(why) => {
+            Statement::Unlisted(why) => {
                 self.doubt_existence(span, why);
                 Ok(())
             }

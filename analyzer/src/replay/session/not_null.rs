@@ -39,9 +39,16 @@ impl Session<'_> {
             let name = Name::new(key_label(&key.expr), key.expr.span);
             let slot = column_slot(self.relation(id), &name)?;
             if self.relation(id).columns[slot].not_null.is_none() {
-                let lacks = |(child, slot): &(_, Slot)| self.relation(*child).columns[*slot].not_null.is_none();
+                let lacks = |(child, slot): &(_, Slot)| {
+                    self.relation(*child).columns[*slot].not_null.is_none()
+                };
                 let no_inherit = !recurse && self.child_columns(id, slot).iter().any(lacks);
-                self.add_not_null(id, slot, NotNull { no_inherit, ..NotNull::new(String::new()) }, recurse);
+                self.add_not_null(
+                    id,
+                    slot,
+                    NotNull { no_inherit, ..NotNull::new(String::new()) },
+                    recurse,
+                );
             }
         }
         Ok(())
@@ -57,7 +64,7 @@ impl Session<'_> {
     ) {
         let table = self.relation(id);
         let column = &table.columns[slot];
-                let mut validates = false;
+        let mut validates = false;
         if let Some(old) = &column.not_null {
             // Otherwise the server only counts one more reason for it, and reads no row.
             validates = new.valid && !old.valid && new.local && old.local;

@@ -10,8 +10,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, SchemaId};
 use crate::syntax::ast::{Name, QualifiedName};
 use crate::syntax::ddl::{
-    Constraint, ConstraintKind, CreateTable, Element, Including, IndexRole,
-    NewRelation,
+    Constraint, ConstraintKind, CreateTable, Element, Including, IndexRole, NewRelation,
 };
 
 /// A table that a new one copies with LIKE.
@@ -74,7 +73,7 @@ impl Session<'_> {
         }
     }
 
-        /// Outside BEGIN, a table made ON COMMIT DROP may be gone when its name is used again.
+    /// Outside BEGIN, a table made ON COMMIT DROP may be gone when its name is used again.
     pub(super) fn expire(&mut self, schema: SchemaId, new: &NewRelation) -> Result<()> {
         if self.drop_on_commit.is_empty() || !self.savepoints.is_empty() {
             return Ok(());
@@ -263,7 +262,9 @@ impl Session<'_> {
             Element::Constraint(constraint) => (std::slice::from_ref(constraint), None),
             Element::Like(..) => return Ok(()),
         };
-        for constraint in constraints.iter().filter(|c| matches!(c.kind, ConstraintKind::NotNull(_))) {
+        for constraint in
+            constraints.iter().filter(|c| matches!(c.kind, ConstraintKind::NotNull(_)))
+        {
             self.add_constraint(id, constraint, true)?;
         }
         match column.filter(|column| implies_not_null(column)) {

@@ -39,7 +39,12 @@ const HACK: &str = "UPDATE pg_attribute SET attnotnull = false WHERE attrelid = 
 
 #[test]
 fn the_warning_says_what_it_costs_and_how_to_answer() {
-    let scripts = [HACK, "\\i other.sql", "CREATE VIEW v AS SELECT sum(name) FROM users;", "-- rowproof: trsut users"];
+    let scripts = [
+        HACK,
+        "\\i other.sql",
+        "CREATE VIEW v AS SELECT sum(name) FROM users;",
+        "-- rowproof: trsut users",
+    ];
     insta::assert_snapshot!(scripts.map(|script| replay(&[script]).1.concat()).join("\n"));
 }
 
@@ -56,7 +61,11 @@ fn a_write_to_the_catalog_doubts_the_tables_that_it_picks() {
 fn a_cascade_from_what_we_do_not_keep_is_doubted_where_it_may_lead() {
     let drop = "DROP TEXT SEARCH CONFIGURATION IF EXISTS words CASCADE;";
     check(&[drop], &[], &[]);
-    check(&["CREATE INDEX ON users USING gin (to_tsvector('words', name));", drop], &["warning"], &["users"]);
+    check(
+        &["CREATE INDEX ON users USING gin (to_tsvector('words', name));", drop],
+        &["warning"],
+        &["users"],
+    );
     check(&["DROP OWNED BY someone;"], &["warning"], &[]);
     check(&["DROP OWNED BY someone CASCADE;"], &["warning"], &["users", "orders"]);
 }
@@ -70,7 +79,8 @@ fn ignore_passes_over_one_statement() {
 
 #[test]
 fn a_later_file_states_the_effect_and_lifts_the_doubt() {
-    let answer = "-- rowproof: assume ALTER TABLE users ALTER name DROP NOT NULL;\n-- rowproof: trust users";
+    let answer =
+        "-- rowproof: assume ALTER TABLE users ALTER name DROP NOT NULL;\n-- rowproof: trust users";
     let schema = check(&[HACK, answer], &[], &[]);
     assert!(table(&schema, "users").columns[1].not_null.is_none());
     check(&[answer, HACK], &["warning"], &["users"]);
@@ -103,7 +113,8 @@ fn a_fault_that_an_unfollowed_statement_may_explain_is_a_warning() {
 
 #[test]
 fn doubt_reaches_whatever_shares_rows_or_a_definition() {
-    let before = "CREATE TABLE admins () INHERITS (users); CREATE MATERIALIZED VIEW m AS TABLE users;";
+    let before =
+        "CREATE TABLE admins () INHERITS (users); CREATE MATERIALIZED VIEW m AS TABLE users;";
     let after = "CREATE TABLE copy (LIKE users); CREATE TABLE fresh ();";
     check(&[before, HACK, after], &["warning"], &["users", "admins", "m", "copy"]);
     check(&[before, HACK, "-- rowproof: trust users"], &[], &[]);
@@ -129,7 +140,11 @@ fn an_unknown_extension_may_have_any_type_or_function() {
     check(&[uses], &["42704"], &[]);
     let schema = check(&["CREATE EXTENSION unheard_of;", uses], &[], &[]);
     assert_eq!(schema.catalog.type_name(table(&schema, "places").columns[0].ty), "geography");
-    let schema = check(&["CREATE EXTENSION unheard_of;", uses, "DROP EXTENSION unheard_of CASCADE;"], &[], &[]);
+    let schema = check(
+        &["CREATE EXTENSION unheard_of;", uses, "DROP EXTENSION unheard_of CASCADE;"],
+        &[],
+        &[],
+    );
     assert_eq!(table(&schema, "places").live_columns().count(), 0);
 }
 
@@ -139,7 +154,10 @@ fn writing_past_a_foreign_key_ends_its_guarantee() {
     for (script, valid) in [
         ("ALTER TABLE orders DISABLE TRIGGER USER;", true),
         ("ALTER TABLE orders DISABLE TRIGGER ALL; ALTER TABLE orders ENABLE TRIGGER ALL;", false),
-        ("ALTER TABLE users DISABLE TRIGGER ALL; ALTER TABLE orders VALIDATE CONSTRAINT orders_buyer_fkey;", false),
+        (
+            "ALTER TABLE users DISABLE TRIGGER ALL; ALTER TABLE orders VALIDATE CONSTRAINT orders_buyer_fkey;",
+            false,
+        ),
         (&format!("{replica} INSERT INTO users VALUES (1, 'a');"), true),
         (&format!("{replica} RESET session_replication_role; DELETE FROM users;"), true),
         (&format!("{replica} DELETE FROM users;"), false),
@@ -157,12 +175,20 @@ fn a_materialized_view_keeps_only_what_has_always_held() {
         CREATE MATERIALIZED VIEW n AS TABLE m;";
     for (script, not_null) in [
         ("ALTER TABLE users ADD age int;", [true, true]),
-        ("ALTER TABLE users ALTER name DROP NOT NULL; ALTER TABLE users ALTER name SET NOT NULL;", [true, false]),
+        (
+            "ALTER TABLE users ALTER name DROP NOT NULL; ALTER TABLE users ALTER name SET NOT NULL;",
+            [true, false],
+        ),
         ("CREATE OR REPLACE VIEW v AS SELECT NULL::int AS id, name FROM users;", [false, true]),
-        ("CREATE TABLE c () INHERITS (users); ALTER TABLE c ALTER name DROP NOT NULL; DROP TABLE c;", [true, false]),
+        (
+            "CREATE TABLE c () INHERITS (users); ALTER TABLE c ALTER name DROP NOT NULL; DROP TABLE c;",
+            [true, false],
+        ),
     ] {
         let schema = check(&[views, script], &[], &[]);
-        let RelationKind::MaterializedView(_, summary) = &table(&schema, "n").kind else { panic!() };
+        let RelationKind::MaterializedView(_, summary) = &table(&schema, "n").kind else {
+            panic!()
+        };
         assert_eq!(summary.not_null, not_null, "{script}");
     }
 }
@@ -192,9 +218,13 @@ fn what_only_postgres_15_takes_is_taken() {
 
 #[test]
 fn the_databases_search_path_yields_to_the_configured_one() {
-    let script = "CREATE SCHEMA app; ALTER DATABASE db SET search_path = app; CREATE TABLE first ();";
-    let places = |schema: &Schema| ["first", "second"].map(|name| schema.catalog.schemas[&table(schema, name).schema].clone());
-    let schema = check(&[script, "CREATE TABLE second (); ALTER ROLE other SET search_path = ''"], &[], &[]);
+    let script =
+        "CREATE SCHEMA app; ALTER DATABASE db SET search_path = app; CREATE TABLE first ();";
+    let places = |schema: &Schema| {
+        ["first", "second"].map(|name| schema.catalog.schemas[&table(schema, name).schema].clone())
+    };
+    let schema =
+        check(&[script, "CREATE TABLE second (); ALTER ROLE other SET search_path = ''"], &[], &[]);
     assert_eq!(places(&schema), ["public", "app"]);
     assert_eq!(schema.catalog.search_path, ["app"]);
     let mut schema = empty();

@@ -9,8 +9,16 @@ macro_rules! fixtures {
 }
 
 const FIXTURES: [(&str, &str); 10] = fixtures![
-    "alter", "dependencies", "dump", "inheritance", "names", "partitions", "routines", "sessions",
-    "tables", "types"
+    "alter",
+    "dependencies",
+    "dump",
+    "inheritance",
+    "names",
+    "partitions",
+    "routines",
+    "sessions",
+    "tables",
+    "types"
 ];
 
 /// Each migration, with blank lines in place of those before it.

@@ -76,7 +76,10 @@ pub(super) fn of_catalog(catalog: &Catalog) -> String {
         add(format!("operator {}", placed(operator.schema, &operator.name)), text);
     }
     for (_, function) in catalog.functions.iter().filter(|(_, it)| it.extension.is_none()) {
-        add(format!("routine {}", placed(function.schema, &function.name)), routine(catalog, function));
+        add(
+            format!("routine {}", placed(function.schema, &function.name)),
+            routine(catalog, function),
+        );
     }
     for (_, def) in catalog.types.iter().filter(|(_, def)| def.extension.is_none()) {
         if let Some(kind) = type_kind(catalog, &def.kind) {
@@ -98,7 +101,8 @@ pub(super) fn of_catalog(catalog: &Catalog) -> String {
 }
 
 fn routine(catalog: &Catalog, function: &Function) -> String {
-    let outputs = function.outputs.iter().map(|o| format!("{}:{}", o.name, catalog.type_name(o.ty)));
+    let outputs =
+        function.outputs.iter().map(|o| format!("{}:{}", o.name, catalog.type_name(o.ty)));
     words([
         match function.kind {
             FunctionKind::Plain | FunctionKind::Window => "function",
@@ -123,7 +127,9 @@ fn type_kind(catalog: &Catalog, kind: &TypeKind) -> Option<String> {
         TypeKind::Pseudo => "shell".into(),
         TypeKind::Multirange { .. } => "multirange".into(),
         TypeKind::Range { subtype, .. } => words(["range", &catalog.type_name(*subtype)]),
-        TypeKind::Enum(labels) => words(["enum", &list("", labels.iter().map(|label| &label.name))]),
+        TypeKind::Enum(labels) => {
+            words(["enum", &list("", labels.iter().map(|label| &label.name))])
+        }
         TypeKind::Domain(domain) => {
             let mut names: Vec<_> = domain.constraints.iter().map(|(name, _)| name).collect();
             names.sort();
@@ -190,7 +196,10 @@ fn parts(catalog: &Catalog, table: &Relation) -> impl Iterator<Item = String> {
                 None => "index",
             },
             &index.name,
-            &format!("({})", list("", index.keys.iter().map(|key| key_slot(key).map_or("*", name)))),
+            &format!(
+                "({})",
+                list("", index.keys.iter().map(|key| key_slot(key).map_or("*", name)))
+            ),
             flag(index.predicate.is_some(), "partial"),
             flag(index.nulls_not_distinct, "nulls-not-distinct"),
             flag(index.deferrable, "deferrable"),
@@ -199,12 +208,18 @@ fn parts(catalog: &Catalog, table: &Relation) -> impl Iterator<Item = String> {
         ])
     });
     let checks = table.checks.iter().map(|check| {
-        words(["check", &check.name, flag(!check.valid, "not-valid"), flag(check.no_inherit, "no-inherit")])
+        words([
+            "check",
+            &check.name,
+            flag(!check.valid, "not-valid"),
+            flag(check.no_inherit, "no-inherit"),
+        ])
     });
     let keys = table.foreign_keys.iter().map(move |key| {
         let parent = catalog.relation(key.parent);
         let pairs = key.columns.iter().zip(&key.parent_columns);
-        let pairs = pairs.map(|(own, theirs)| format!("{}={}", name(*own), parent.columns[*theirs].name));
+        let pairs =
+            pairs.map(|(own, theirs)| format!("{}={}", name(*own), parent.columns[*theirs].name));
         words([
             "foreign-key",
             &key.name,
@@ -217,7 +232,8 @@ fn parts(catalog: &Catalog, table: &Relation) -> impl Iterator<Item = String> {
     });
     let triggers = table.triggers.iter().map(|trigger| {
         let events = [Event::Insert, Event::Update, Event::Delete, Event::Truncate].into_iter();
-        let events: Vec<_> = events.filter(|event| trigger.events.contains(event)).map(lower).collect();
+        let events: Vec<_> =
+            events.filter(|event| trigger.events.contains(event)).map(lower).collect();
         words([
             "trigger",
             &trigger.name,
@@ -228,9 +244,10 @@ fn parts(catalog: &Catalog, table: &Relation) -> impl Iterator<Item = String> {
             flag(!trigger.enabled, "disabled"),
         ])
     });
-    let rules = table.rules.iter().map(|rule| {
-        words(["rule", &rule.name, &lower(rule.event), flag(rule.instead, "instead")])
-    });
+    let rules = table
+        .rules
+        .iter()
+        .map(|rule| words(["rule", &rule.name, &lower(rule.event), flag(rule.instead, "instead")]));
     indexes.chain(checks).chain(keys).chain(triggers).chain(rules)
 }
 
@@ -248,8 +265,10 @@ pub(super) fn differences(ours: &str, theirs: &str) -> String {
         lines.collect::<Vec<_>>()
     };
     let (ours, theirs) = (placed(ours), placed(theirs));
-    let only_ours = ours.iter().filter(|line| !theirs.contains(line)).map(|line| format!("ours:   {line}\n"));
-    let only_theirs = theirs.iter().filter(|line| !ours.contains(line)).map(|line| format!("server: {line}\n"));
+    let only_ours =
+        ours.iter().filter(|line| !theirs.contains(line)).map(|line| format!("ours:   {line}\n"));
+    let only_theirs =
+        theirs.iter().filter(|line| !ours.contains(line)).map(|line| format!("server: {line}\n"));
     let found: String = only_ours.chain(only_theirs).collect();
     if found.is_empty() && ours != theirs { "the order of columns differs\n".into() } else { found }
 }

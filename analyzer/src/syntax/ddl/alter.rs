@@ -140,7 +140,8 @@ impl Parser<'_> {
             }
             ObjectKind::Type if self.is_all(&["drop", "value"]) => {
                 let span = self.advance().to(self.span());
-                let error = Diagnostic::error(Code::NotAllowed, span, "an enum cannot lose a label");
+                let error =
+                    Diagnostic::error(Code::NotAllowed, span, "an enum cannot lose a label");
                 return Err(error.help("create another enum, and change the columns' type to it"));
             }
             ObjectKind::Domain => self.domain_action()?.map(|action| Change::Actions(vec![action])),

@@ -53,7 +53,9 @@ impl Parser<'_> {
         if self.is_all(&["prepare", "transaction"]) && self.peek_at(2).kind == Kind::String {
             return self.passed_over(Statement::Opaque("it leaves its transaction undecided"));
         }
-                if self.is("discard") && ["all", "temp", "temporary"].iter().any(|it| self.peek_at(1).is(it)) {
+        if self.is("discard")
+            && ["all", "temp", "temporary"].iter().any(|it| self.peek_at(1).is(it))
+        {
             let name = QualifiedName::plain("pg_temp", self.span());
             let objects = vec![ObjectName { kind: ObjectKind::Schema, name, detail: Detail::None }];
             return self.passed_over(Statement::Drop { objects, if_exists: true, cascade: true });

@@ -107,10 +107,7 @@ impl Parser<'_> {
                 relation.drop_on_commit =
                     self.expect_any(&["drop", "delete", "preserve"])? == "drop";
                 self.eat("rows");
-            } else if !(self.pass_options("with")?
-                
-                || self.eat_all(&["without", "oids"]))
-            {
+            } else if !(self.pass_options("with")? || self.eat_all(&["without", "oids"])) {
                 return Ok(());
             }
         }

@@ -13,7 +13,7 @@ pub(crate) enum Statement {
     Data,
     /// It may affect the catalog in a way that its text does not tell, for this reason.
     Opaque(&'static str),
-        /// It creates or drops relations that its text does not name, and changes no other.
+    /// It creates or drops relations that its text does not name, and changes no other.
     Unlisted(&'static str),
     /// `DROP … CASCADE` of a server, an operator class or the like, with the words in it.
     DropUnseen(Vec<String>),
@@ -240,7 +240,7 @@ pub(crate) struct ColumnName {
 #[derive(Clone, Debug)]
 pub(crate) struct CreateTable {
     pub(crate) relation: NewRelation,
-        /// A foreign table has one.
+    /// A foreign table has one.
     pub(crate) server: Option<Name>,
     pub(crate) elements: Vec<Element>,
     pub(crate) parents: Vec<QualifiedName>,
