@@ -97,7 +97,7 @@ pub struct StoredExpr {
     pub(crate) source: Arc<ast::Expr>,
     /// The columns that `source` names, under the names that they had then.
     pub columns: Vec<(String, Slot)>,
-    pub uses: Uses,
+    pub uses: Arc<Uses>,
     /// Only the engine keeps it.
     pub written: Option<Arc<Written>>,
 }

@@ -50,8 +50,9 @@ fn input_types(function: &Function) -> impl Iterator<Item = TypeId> {
 fn apply_options(function: &mut Function, options: &RoutineOptions) {
     function.strict = options.strict.unwrap_or(function.strict);
     function.volatile = options.volatile.unwrap_or(function.volatile);
-    let paths = options.settings.iter().filter(|set| matches!(&*set.name, "search_path" | "all"));
-    if let Some((body, setting)) = function.body.as_mut().zip(paths.last()) {
+    let mut paths =
+        options.settings.iter().filter(|set| matches!(&*set.name, "search_path" | "all"));
+    if let Some((body, setting)) = function.body.as_mut().zip(paths.next_back()) {
         Arc::make_mut(body).search_path = setting.values.clone();
     }
 }

@@ -140,7 +140,13 @@ impl Session<'_> {
             Err(_) => (None, Uses::default()),
         };
         self.add_evident_uses(expr, bound.is_none(), &mut uses);
-        Ok(StoredExpr { bound, source: Arc::new(expr.clone()), columns, uses, written: None })
+        Ok(StoredExpr {
+            bound,
+            source: Arc::new(expr.clone()),
+            columns,
+            uses: Arc::new(uses),
+            written: None,
+        })
     }
 
     /// Adds the sequences that an expression names, and for an `unbound` one what else is certain.
@@ -183,10 +189,11 @@ impl Session<'_> {
         let before = expr.bound.take();
         match (before, again) {
             (Some(before), Ok((bound, uses))) if renamable(&before) == renamable(&bound) => {
-                let relations = std::mem::take(&mut expr.uses.relations);
-                (expr.bound, expr.uses) = (Some(Arc::new(bound)), Uses { relations, ..uses });
+                let relations = expr.uses.relations.clone();
+                (expr.bound, expr.uses) =
+                    (Some(Arc::new(bound)), Arc::new(Uses { relations, ..uses }));
             }
-            _ => expr.uses.types.clear(),
+            _ => Arc::make_mut(&mut expr.uses).types.clear(),
         }
     }
 }

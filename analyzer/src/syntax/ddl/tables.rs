@@ -131,7 +131,7 @@ impl Parser<'_> {
         }
         if !self.eat("like") {
             let name = self.name()?;
-            return self.column_after(name, with_types).map(Element::Column);
+            return self.column_after(name, with_types).map(Box::new).map(Element::Column);
         }
         let (source, mut including) = (self.qualified_name()?, Including::default());
         while let Some(word) = self.eat_any(&["including", "excluding"]) {

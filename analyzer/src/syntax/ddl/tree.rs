@@ -253,7 +253,7 @@ pub(crate) struct CreateTable {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Element {
-    Column(ColumnDef),
+    Column(Box<ColumnDef>),
     Constraint(Constraint),
     Like(QualifiedName, Including),
 }
