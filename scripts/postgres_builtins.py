@@ -182,6 +182,7 @@ class Reader:
                 words(
                     strict=f.proisstrict,
                     volatile=f.provolatile == "v",
+                    stable=f.provolatile == "s",
                     set=f.proretset,
                     variadic=f.variadic,
                     defaults=f.pronargdefaults,

@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 pub use builtins::Builtins;
 pub use relations::*;
 pub use routines::*;
-pub use store::Store;
+pub use store::{Named, Store};
 pub use types::*;
 pub(crate) use undo::Mark;
 
@@ -69,6 +69,16 @@ impl Catalog {
     pub fn fresh_id(&mut self) -> u32 {
         self.next_id += 1;
         self.next_id - 1
+    }
+
+    /// The number that [`Catalog::fresh_id`] gives next.
+    pub fn next_id(&self) -> u32 {
+        self.next_id
+    }
+
+    /// Takes all numbers below this one for used.
+    pub fn skip_ids(&mut self, next_id: u32) {
+        self.next_id = self.next_id.max(next_id);
     }
 
     pub fn type_def(&self, id: TypeId) -> &TypeDef {

@@ -23,6 +23,8 @@ pub struct Function {
     pub strict: bool,
     /// Two calls in one statement with the same arguments can differ.
     pub volatile: bool,
+    /// It is not volatile, but depends on settings, on the time or on tables.
+    pub stable: bool,
     /// For a set-returning function, the rule for each row.
     pub nulls: NullRule,
     /// For a function that a migration wrote.

@@ -63,6 +63,13 @@ pub enum Command {
         analyze: bool,
     },
     Reindex(ObjectName),
+    /// `kind` is `relation`, `type` or `schema`. `text` is `None` to remove the comment.
+    Comment {
+        kind: &'static str,
+        object: ObjectName,
+        column: Option<String>,
+        text: Option<String>,
+    },
     Checkpoint,
     /// `all`, `plans`, `sequences` or `temp`.
     Discard(&'static str),
@@ -137,7 +144,23 @@ pub struct Definition {
     pub(super) ast: Arc<ddl::Statement>,
     /// Its command tag, as `CREATE TABLE`.
     pub tag: String,
+    pub(super) clauses: Arc<Clauses>,
 }
+
+/// What a definition says that a migration's replay has no use for.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Clauses {
+    /// The relation that is created or altered, and whether it has IF EXISTS.
+    pub(super) target: Option<(ast::QualifiedName, bool)>,
+    /// For the sequence of an identity column, or without a column for the target.
+    pub(super) sequences: Vec<(Option<String>, SequenceOptions)>,
+    /// Each column that gets another type, with its USING expression.
+    pub(super) conversions: Vec<(ast::Name, Option<ast::Expr>)>,
+    pub(super) no_data: bool,
+}
+
+/// Each option's first word, and its value. `NO MAXVALUE` has none.
+pub type SequenceOptions = Vec<(&'static str, Option<String>)>;
 
 #[derive(Clone, Debug)]
 pub struct CopyCommand {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::clauses;
 use super::commands::*;
 use crate::diagnostic::Result;
 use crate::span::Span;
@@ -16,12 +17,25 @@ struct Grammar<'a> {
 }
 
 pub(super) fn command<'a>(tokens: Vec<Token<'a>>, text: &'a str, deep: bool) -> Result<Command> {
+    if let Some(name) = other_collation(&tokens) {
+        return unsupported(&format!("collation \"{name}\""));
+    }
     let mut grammar = Grammar { p: Parser::new(tokens), text, deep };
     let command = grammar.command()?;
     if !matches!(command, Command::Unsupported(_)) {
         grammar.p.expect_end()?;
     }
     Ok(command)
+}
+
+/// The engine orders text by its bytes, and the catalog does not tell the server's collations apart.
+fn other_collation<'a>(tokens: &'a [Token]) -> Option<&'a str> {
+    let mut after = (0..tokens.len()).filter(|at| tokens[*at].is("collate")).map(|at| &tokens[at + 1..]);
+    after.find_map(|after| {
+        let name = after.get(if after.get(1).is_some_and(|dot| dot.is(".")) { 2 } else { 0 })?;
+        let bytewise = matches!(&*name.text, "C" | "POSIX" | "default" | "ucs_basic" | "pg_c_utf8");
+        (matches!(name.kind, Kind::Word | Kind::QuotedName) && !bytewise && !name.is("from")).then_some(&*name.text)
+    })
 }
 
 fn unsupported(what: &str) -> Result<Command> {
@@ -180,6 +194,30 @@ fn lock(p: &mut Parser) -> Result<Command> {
     Ok(Command::Lock { tables, mode: mode.join(" "), nowait: p.eat("nowait") })
 }
 
+fn comment(p: &mut Parser) -> Result<Command> {
+    p.expect("on")?;
+    p.eat("materialized");
+    let words = ["table", "view", "sequence", "index", "column", "type", "domain", "schema"];
+    let Some(word) = p.eat_any(&words) else {
+        return unsupported(&format!("COMMENT ON {}", p.word().to_uppercase()));
+    };
+    let mut names = vec![p.label()?.text];
+    while p.eat(".") {
+        names.push(p.label()?.text);
+    }
+    let column = if word == "column" { names.pop() } else { None };
+    let name = names.pop().ok_or_else(|| p.unexpected("`.` and a column"))?;
+    let kind = match word {
+        "type" | "domain" => "type",
+        "schema" => word,
+        _ => "relation",
+    };
+    p.expect("is")?;
+    let text = if p.eat("null") { None } else { Some(p.string()?.text) };
+    let object = ObjectName::new(names.last().map(String::as_str), &name);
+    Ok(Command::Comment { kind, object, column, text })
+}
+
 fn maintain(p: &mut Parser, vacuum: bool) -> Result<Command> {
     let mut given = if p.is("(") { options(p)? } else { Vec::new() };
     while let Some(word) = p.eat_any(&["full", "freeze", "verbose", "analyze", "analyse"]) {
@@ -265,12 +303,14 @@ impl Grammar<'_> {
             "begin", "start", "commit", "end", "rollback", "abort", "savepoint", "release", "set",
             "reset", "show", "explain", "copy", "truncate", "lock", "refresh", "vacuum", "analyze",
             "analyse", "reindex", "checkpoint", "discard", "prepare", "execute", "deallocate",
-            "declare", "fetch", "move", "close", "unlisten",
+            "declare", "fetch", "move", "close", "unlisten", "comment",
         ];
         if self.at_query() {
             return self.query_or_select_into();
         }
-        let Some(word) = self.p.eat_any(WORDS) else { return self.definition() };
+        let Some(word) = self.p.eat_any(WORDS) else {
+            return clauses::definition(&mut self.p, self.text);
+        };
         let p = &mut self.p;
         Ok(match word {
             "commit" | "rollback" if p.is("prepared") => unsupported("two-phase commit")?,
@@ -293,6 +333,7 @@ impl Grammar<'_> {
                 Command::Truncate { tables, restart: identity == Some("restart"), cascade }
             }
             "lock" => lock(p)?,
+            "comment" => comment(p)?,
             "refresh" => {
                 p.expect_all(&["materialized", "view"])?;
                 p.eat("concurrently");
@@ -342,29 +383,7 @@ impl Grammar<'_> {
         let table =
             ddl::CreateFromQuery::new(ddl::ObjectKind::Table, relation, (*query.ast).clone());
         let ast = Arc::new(ddl::Statement::CreateFromQuery(Box::new(table)));
-        Ok(Command::Define(Definition { ast, tag: "SELECT".to_owned() }))
-    }
-
-    fn definition(&mut self) -> Result<Command> {
-        #[rustfmt::skip]
-        const MODIFIERS: &[&str] = &[
-            "or", "replace", "global", "local", "temp", "temporary", "unlogged", "unique",
-            "recursive", "constraint",
-        ];
-        let p = &mut self.p;
-        if p.peek().kind != Kind::Word {
-            return Err(p.unexpected("a statement"));
-        }
-        let mut tag = p.word().to_owned();
-        if p.eat_any(&["create", "alter", "drop"]).is_some() {
-            while p.eat_any(MODIFIERS).is_some() {}
-            while let Some(word) = p.eat_any(&["materialized", "foreign", "event", "default"]) {
-                tag = format!("{tag} {word}");
-            }
-            tag = format!("{tag} {}", p.word());
-        }
-        p.rewind(0);
-        Ok(Command::Define(Definition { ast: Arc::new(ddl::parse(p)?), tag: tag.to_uppercase() }))
+        Ok(Command::Define(Definition { ast, tag: "SELECT".to_owned(), clauses: Arc::default() }))
     }
 
     fn explain(&mut self) -> Result<Command> {

@@ -2,11 +2,16 @@
 //! trees, and definitions applied to a catalog. Nothing here infers nulls, keys or rows.
 
 mod binding;
+mod clauses;
 mod commands;
+mod definitions;
 mod grammar;
+mod written;
 
 pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default};
 pub use commands::*;
+pub use definitions::{Applied, Definer, install_extension};
+pub use written::{bind_domain, bind_relation, bind_view, read_expr};
 
 use crate::catalog::Catalog;
 use crate::diagnostic::Diagnostic;

@@ -51,6 +51,16 @@ pub(crate) fn apply(catalog: &mut Catalog, history: &mut History, script: &str) 
     session.finish()
 }
 
+/// Applies one definition, and leaves the catalog's record of what it changed.
+pub(crate) fn define(
+    catalog: &mut Catalog,
+    history: &mut History,
+    statement: crate::syntax::ddl::Statement,
+    span: crate::span::Span,
+) -> crate::diagnostic::Result<()> {
+    Session::start(catalog, history).define(statement, span)
+}
+
 fn run(session: &mut Session, script: &str, tokens: Vec<Token>) {
     let span = span_of(&tokens);
     if let Err(error) = procedural::execute(session, tokens) {

@@ -66,6 +66,11 @@ impl History {
     pub(crate) fn configure_search_path(&mut self) {
         self.path_is_configured = true;
     }
+
+    /// Takes in the objects that others than a session have put there since the last commit.
+    pub(crate) fn record(&mut self, catalog: &Catalog) {
+        self.directory.record(catalog);
+    }
 }
 
 pub(super) struct Session<'a> {
@@ -119,6 +124,11 @@ impl<'a> Session<'a> {
             Statement::Transaction(control) => self.transaction(control, span),
             statement => self.atomically(|session| session.apply(statement, span)),
         }
+    }
+
+    /// Applies a definition that is parsed already.
+    pub(super) fn define(&mut self, statement: Statement, span: Span) -> Result<()> {
+        self.atomically(|session| session.apply(statement, span))
     }
 
     fn atomically(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {

@@ -36,6 +36,7 @@ pub(super) fn plain_function(
         outputs: Vec::new(),
         strict: false,
         volatile: false,
+        stable: false,
         nulls: NullRule::Unknown,
         body: None,
         uses: Uses::default(),
@@ -50,6 +51,7 @@ fn input_types(function: &Function) -> impl Iterator<Item = TypeId> {
 fn apply_options(function: &mut Function, options: &RoutineOptions) {
     function.strict = options.strict.unwrap_or(function.strict);
     function.volatile = options.volatile.unwrap_or(function.volatile);
+    function.stable = options.stable.unwrap_or(function.stable);
     let mut paths =
         options.settings.iter().filter(|set| matches!(&*set.name, "search_path" | "all"));
     if let Some((body, setting)) = function.body.as_mut().zip(paths.next_back()) {

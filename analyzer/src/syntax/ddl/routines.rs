@@ -44,7 +44,10 @@ impl Parser<'_> {
             match word {
                 "as" => options.body = self.list(Self::string)?.pop().map(|body| body.text),
                 "language" => options.language = Some(self.name_or_string()?.text.to_lowercase()),
-                "immutable" | "stable" | "volatile" => options.volatile = Some(word == "volatile"),
+                "immutable" | "stable" | "volatile" => {
+                    (options.volatile, options.stable) =
+                        (Some(word == "volatile"), Some(word == "stable"));
+                }
                 "strict" => options.strict = Some(true),
                 "called" | "returns" => {
                     options.strict = Some(word == "returns");

@@ -429,6 +429,7 @@ pub(crate) struct CreateRoutine {
 pub(crate) struct RoutineOptions {
     pub(crate) strict: Option<bool>,
     pub(crate) volatile: Option<bool>,
+    pub(crate) stable: Option<bool>,
     pub(crate) window: bool,
     pub(crate) language: Option<String>,
     pub(crate) body: Option<String>,

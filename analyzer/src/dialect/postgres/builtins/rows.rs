@@ -137,6 +137,7 @@ pub(super) fn function(row: &str, scope: &dyn Scope) -> Function {
         outputs: outputs.collect(),
         strict: flags.has("strict"),
         volatile: flags.has("volatile"),
+        stable: flags.has("stable"),
         nulls: null_rule(nulls),
         body: None,
         uses: Default::default(),
