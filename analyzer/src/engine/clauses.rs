@@ -120,8 +120,7 @@ fn lacking_kind<'a>(ast: &Statement, tag: &'a str, alters_relation: bool) -> Opt
         },
         Statement::Alter { change: ddl::Change::Routine(options), .. } => other_settings(options),
         Statement::Alter { object, .. } if object.kind == ObjectKind::Extension => Some(tag),
-        Statement::CreateTable(table) if table.foreign => Some(tag),
-        Statement::CreateFromQuery(_) if tag.ends_with("RULE") => Some(tag),
+        _ if tag.ends_with("RULE") || tag.ends_with("FOREIGN TABLE") => Some(tag),
         Statement::CreateSchema { .. }
         | Statement::CreateExtension { .. }
         | Statement::CreateTable(_)

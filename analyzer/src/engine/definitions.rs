@@ -14,7 +14,7 @@ use crate::replay::{self, History};
 use crate::span::Span;
 use crate::stack::with_deep_stack;
 use crate::syntax::ast;
-use crate::syntax::ddl::{Action, Change, ObjectKind, Statement};
+use crate::syntax::ddl::{Action, Change, ColumnChange, ObjectKind, Statement};
 
 /// It serves every state of one database's catalog, those that are rolled back too.
 #[derive(Debug)]
@@ -33,7 +33,9 @@ pub struct Applied {
     pub view: Option<(RelationId, Written)>,
     /// A new table or materialized view, and the query that is to fill it.
     pub fill: Option<(RelationId, Arc<Plan>)>,
-    /// WITH NO DATA, or NOT VALID on a domain.
+    /// It adds or validates a constraint, which a domain does not record.
+    pub constrains: bool,
+    /// WITH NO DATA.
     pub skips_rows: bool,
     pub drops_on_commit: bool,
 }
@@ -124,11 +126,12 @@ impl Applied {
                 return Ok(());
             }
             Statement::Alter { change: Change::Actions(actions), .. } => {
-                self.skips_rows = match &actions[..] {
-                    [Action::AddConstraint(constraint)] => constraint.attributes.not_valid,
-                    [Action::DropConstraint { .. }] => true,
+                self.constrains = actions.iter().any(|action| match action {
+                    Action::AddConstraint(constraint) => !constraint.attributes.not_valid,
+                    Action::ValidateConstraint(_)
+                    | Action::AlterColumn(_, ColumnChange::SetNotNull) => true,
                     _ => false,
-                };
+                });
                 return Ok(());
             }
             _ => return Ok(()),

@@ -30,11 +30,13 @@ pub(super) fn command<'a>(tokens: Vec<Token<'a>>, text: &'a str, deep: bool) -> 
 
 /// The engine orders text by its bytes, and the catalog does not tell the server's collations apart.
 fn other_collation<'a>(tokens: &'a [Token]) -> Option<&'a str> {
-    let mut after = (0..tokens.len()).filter(|at| tokens[*at].is("collate")).map(|at| &tokens[at + 1..]);
+    let mut after =
+        (0..tokens.len()).filter(|at| tokens[*at].is("collate")).map(|at| &tokens[at + 1..]);
     after.find_map(|after| {
         let name = after.get(if after.get(1).is_some_and(|dot| dot.is(".")) { 2 } else { 0 })?;
         let bytewise = matches!(&*name.text, "C" | "POSIX" | "default" | "ucs_basic" | "pg_c_utf8");
-        (matches!(name.kind, Kind::Word | Kind::QuotedName) && !bytewise && !name.is("from")).then_some(&*name.text)
+        (matches!(name.kind, Kind::Word | Kind::QuotedName) && !bytewise && !name.is("from"))
+            .then_some(&*name.text)
     })
 }
 

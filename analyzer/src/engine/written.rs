@@ -183,7 +183,7 @@ pub fn read_expr(written: Written, columns: Vec<(String, Slot)>) -> Result<Store
         bound: None,
         source,
         columns,
-        uses: Uses::default(),
+        uses: Arc::default(),
         written: Some(Arc::new(written)),
     })
 }
@@ -256,7 +256,7 @@ impl Site<'_> {
         let (mut bound, mut uses) =
             algebraize::stored_expr(&then, &written.table, &columns, &expr.source, purpose)?;
         pin_relations(&then, &mut bound, &mut uses)?;
-        (expr.bound, expr.uses) = (Some(Arc::new(bound)), uses);
+        (expr.bound, expr.uses) = (Some(Arc::new(bound)), Arc::new(uses));
         Ok(())
     }
 }

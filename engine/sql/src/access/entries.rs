@@ -6,6 +6,7 @@
 
 use rowproof_storage::{RowLock, Wait};
 use rowproof_values::Value;
+use rowproof_values::row::Row;
 
 use super::Context;
 use super::duties::Duty;
@@ -70,6 +71,22 @@ impl Context<'_> {
             return Err(Error::new("54000", message));
         }
         Ok(Some(entry))
+    }
+
+    /// The entries that an index should have, in order.
+    pub(crate) fn entries(&mut self, table: &Table, index: &Index) -> Result<Vec<Entry>> {
+        let (mut rows, mut entries) = (self.txn.cursor(table.tree)?, Vec::new());
+        let mut values = vec![Value::Null; table.columns.len()];
+        while rows.move_next()? {
+            self.check_interrupt()?;
+            let row = Row::new(rows.value()?)?;
+            for slot in &index.reads {
+                values[*slot] = row.get(*slot, &table.column(*slot).ty)?;
+            }
+            entries.extend(self.entry(index, &values, rows.key())?);
+        }
+        entries.sort_unstable();
+        Ok(entries)
     }
 
     pub(super) fn add_entry(

@@ -2,14 +2,10 @@
 
 use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::{RelationId, TypeId};
-use rowproof_storage::{Locked, RowLock, Wait};
 use rowproof_values::{Array, Kind, ObjectNames, Type, Value};
 
-use super::Context;
+use super::{Context, SessionFn, advisory};
 use crate::error::{Error, Result};
-
-/// A strict one is not called with a NULL. None may be folded into a constant.
-pub(crate) type SessionFn = fn(&mut Context<'_>, &[Value]) -> Result<Value>;
 
 fn oid(value: &Value) -> Result<u32> {
     Ok(value.as_int()? as u32)
@@ -60,15 +56,7 @@ pub(crate) fn session_function(name: &str) -> Option<SessionFn> {
         "pg_type_is_visible" => |cx, args| Ok(is_bare(cx.schema.type_name(oid(&args[0])?))),
         "obj_description" => |cx, args| Ok(comment(cx, oid(&args[0])?, 0)),
         "col_description" => |cx, args| Ok(comment(cx, oid(&args[0])?, oid(&args[1])?)),
-        "pg_advisory_xact_lock" => |cx, args| advise(cx, args, RowLock::Update, Wait::Block),
-        "pg_advisory_xact_lock_shared" => |cx, args| advise(cx, args, RowLock::Share, Wait::Block),
-        "pg_try_advisory_xact_lock" => {
-            |cx, args| advise(cx, args, RowLock::Update, Wait::SkipLocked)
-        }
-        "pg_try_advisory_xact_lock_shared" => {
-            |cx, args| advise(cx, args, RowLock::Share, Wait::SkipLocked)
-        }
-        _ => return None,
+        _ => return advisory::function(name),
     })
 }
 
@@ -158,13 +146,4 @@ fn sleep(cx: &mut Context, args: &[Value]) -> Result<Value> {
         std::thread::sleep(std::time::Duration::from_secs_f64(NAP.min(seconds)));
     }
     Ok("".into())
-}
-
-fn advise(cx: &mut Context, args: &[Value], mode: RowLock, wait: Wait) -> Result<Value> {
-    let mut key = b"advisory".to_vec();
-    for arg in args {
-        key.extend(arg.as_int()?.to_be_bytes());
-    }
-    let locked = cx.txn.lock_row(cx.session.common.locks, &key, mode, wait)?;
-    Ok(if wait == Wait::Block { "".into() } else { (locked != Locked::Skipped).into() })
 }

@@ -5,6 +5,7 @@
 //! constraint and index. What can only be judged later, such as a foreign key whose parent may yet
 //! come, is noted as a duty for the end of the statement or of the transaction.
 
+mod advisory;
 mod constraints;
 mod duties;
 mod entries;
@@ -23,7 +24,8 @@ use rowproof_storage::{Isolation, Snapshot, Transaction};
 use rowproof_values::Value;
 
 pub(crate) use duties::Deferred;
-pub(crate) use functions::{SessionFn, session_function};
+pub(crate) use entries::Entry;
+pub(crate) use functions::session_function;
 pub(crate) use rows::RowKey;
 pub(crate) use session::{Common, Session};
 
@@ -32,6 +34,9 @@ use crate::schema::{Formula, Schema};
 
 /// Runs a stored expression on a row. The machine that does so is built on this module.
 pub(crate) type Evaluate = fn(&Formula, &[Value], &mut Context<'_>) -> Result<Value>;
+
+/// A function that needs the session. A strict one is not called with a NULL.
+pub(crate) type SessionFn = fn(&mut Context<'_>, &[Value]) -> Result<Value>;
 
 /// One attempt at one statement.
 pub(crate) struct Context<'a> {

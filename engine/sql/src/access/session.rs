@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use parking_lot::Mutex;
@@ -15,6 +15,7 @@ use crate::settings::Settings;
 
 /// What all connections to a database have in common.
 pub(crate) struct Common {
+    pub(crate) storage: rowproof_storage::Database,
     /// Each relation's revision, by its number.
     pub(crate) revisions: Tree,
     /// An empty tree, whose keys are locked to stand for other things.
@@ -38,6 +39,7 @@ pub(crate) struct Session {
     /// What `nextval` last gave for each sequence, and which sequence it was last called on.
     pub(crate) drawn: HashMap<RelationId, i64>,
     pub(crate) last_drawn: Option<RelationId>,
+    pub(crate) advisory: Vec<super::advisory::Held>,
 }
 
 impl Session {
@@ -55,6 +57,7 @@ impl Session {
             deferred,
             drawn,
             last_drawn,
+            advisory: Vec::new(),
         }
     }
 
@@ -69,6 +72,12 @@ impl Session {
             }
             _ => Ok(()),
         }
+    }
+
+    /// How long a lock may be waited for.
+    pub(crate) fn patience(&self) -> Option<Duration> {
+        let left = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        left.into_iter().chain(self.settings.current.lock_timeout).min()
     }
 
     /// Lets functions on values see the settings as they are now.

@@ -1,6 +1,6 @@
 //! The names of objects by their OIDs, as `regclass` and its kin print and read them.
 
-use rowproof_analyzer::catalog::{Index, TypeKind};
+use rowproof_analyzer::catalog::{Index, Relation, TypeKind};
 use rowproof_analyzer::engine::{self, ObjectName, quote_name};
 use rowproof_analyzer::ids::{FIRST_USER_ID, FunctionId, RelationId, SchemaId, TypeId};
 use rowproof_values::{Error, ObjectNames, Result, Type};
@@ -29,12 +29,36 @@ impl Schema {
         tables.flat_map(|(id, table)| table.indexes.iter().map(move |index| (id, index)))
     }
 
-    pub(crate) fn find_index(&self, name: &ObjectName) -> Option<(RelationId, &Index)> {
-        let path: Vec<_> = match name.schema() {
+    fn path_for(&self, name: &ObjectName) -> Vec<SchemaId> {
+        match name.schema() {
             Some(schema) => self.schema_named(schema).into_iter().collect(),
             None => self.path().collect(),
+        }
+    }
+
+    /// The tables with a constraint of this name in the first schema that has any, each with whether
+    /// the constraint is deferrable.
+    pub(crate) fn find_constraints(&self, name: &ObjectName) -> Vec<(RelationId, bool)> {
+        let deferrable = |table: &Relation| {
+            let keys = table.indexes.iter().filter(|index| index.constraint.is_some());
+            let mut all = (keys.map(|index| (&index.name, index.deferrable)))
+                .chain(table.foreign_keys.iter().map(|key| (&key.name, key.deferrable)))
+                .chain(table.checks.iter().map(|check| (&check.name, false)));
+            all.find(|constraint| constraint.0 == name.name()).map(|constraint| constraint.1)
         };
-        path.into_iter().find_map(|schema| {
+        let within = |schema: SchemaId| -> Vec<_> {
+            let tables = self.catalog.relations.iter().filter(|(_, table)| table.schema == schema);
+            tables.filter_map(|(id, table)| Some((id, deferrable(table)?))).collect()
+        };
+        self.path_for(name)
+            .into_iter()
+            .map(within)
+            .find(|found| !found.is_empty())
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn find_index(&self, name: &ObjectName) -> Option<(RelationId, &Index)> {
+        self.path_for(name).into_iter().find_map(|schema| {
             self.indexes().find(|(table, index)| {
                 index.name == name.name() && self.catalog.relation(*table).schema == schema
             })
