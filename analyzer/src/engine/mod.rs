@@ -11,7 +11,7 @@ mod written;
 pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default};
 pub use commands::*;
 pub use definitions::{Applied, Definer, install_extension};
-pub use written::{bind_domain, bind_relation, bind_view, read_expr};
+pub use written::{bind_domain, bind_relation, bind_view, read_expr, shown_expr};
 
 use crate::catalog::Catalog;
 use crate::diagnostic::Diagnostic;

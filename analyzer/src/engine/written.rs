@@ -301,3 +301,24 @@ pub fn bind_domain(catalog: &mut Catalog, id: TypeId, statement: &str) -> Result
     catalog.types.insert(id, def);
     Ok(())
 }
+
+/// An expression's text, with the names that its table's columns have now.
+pub fn shown_expr(expr: &StoredExpr, columns: &[Column]) -> String {
+    let mut text = expr.written.as_ref().map(|written| written.text.clone()).unwrap_or_default();
+    let mut renamed = Vec::new();
+    let tokens = tokenize(&text, 0);
+    for (position, token) in tokens.iter().enumerate() {
+        let is_call = tokens.get(position + 1).is_some_and(|next| next.is("("));
+        let read = expr
+            .columns
+            .iter()
+            .find(|(name, slot)| *name == token.text && *name != columns[*slot].name);
+        if let Some((_, slot)) =
+            read.filter(|_| matches!(token.kind, Kind::Word | Kind::QuotedName) && !is_call)
+        {
+            renamed.push((token.span, quote_name(&columns[*slot].name)));
+        }
+    }
+    renamed.into_iter().rev().for_each(|(span, name)| text.replace_range(span.range(), &name));
+    text
+}

@@ -4,6 +4,7 @@ use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::{RelationId, TypeId};
 use rowproof_values::{Array, Kind, ObjectNames, Type, Value};
 
+use super::system::{constraint_definition, index_definition};
 use super::{Context, SessionFn, advisory};
 use crate::error::{Error, Result};
 
@@ -52,6 +53,14 @@ pub(crate) fn session_function(name: &str) -> Option<SessionFn> {
         "to_regtype" => |cx, args| look_up(cx, 2206, &args[0]),
         "to_regnamespace" => |cx, args| look_up(cx, 4089, &args[0]),
         "format_type" => format_type,
+        "pg_get_expr" => |_, args| Ok(args[0].clone()),
+        "pg_get_indexdef" => |cx, args| match args.get(1) {
+            None | Some(Value::Int(0)) => Ok(index_definition(cx.schema, oid(&args[0])?).into()),
+            Some(_) => Err(Error::unsupported("the definition of one key of an index")),
+        },
+        "pg_get_constraintdef" => {
+            |cx, args| Ok(constraint_definition(cx.schema, oid(&args[0])?).into())
+        }
         "pg_table_is_visible" => |cx, args| Ok(is_bare(cx.schema.relation_name(oid(&args[0])?))),
         "pg_type_is_visible" => |cx, args| Ok(is_bare(cx.schema.type_name(oid(&args[0])?))),
         "obj_description" => |cx, args| Ok(comment(cx, oid(&args[0])?, 0)),

@@ -79,6 +79,8 @@ impl Schema {
             TypeKind::Base(_) if def.extension.as_deref() == Some("citext") => {
                 Type::new(oid, name, Kind::Citext)
             }
+            // The system's own relations hold expressions as SQL text.
+            TypeKind::Base(_) if name == "pg_node_tree" => Type::new(oid, name, Kind::Text),
             _ => return Err(Error::unsupported(format_args!("type {name}"))),
         })
     }
