@@ -27,6 +27,8 @@ pub struct Relation {
     pub children: Vec<RelationId>,
     /// A statement that we could not follow may have changed it, so nothing is proved of its rows.
     pub doubted: bool,
+    /// Code that may not have run created it.
+    pub uncertain: bool,
     /// The columns that a partitioned table's key reads.
     pub partition_key: Vec<Slot>,
     /// The composite type whose fields a typed table has.
@@ -63,6 +65,8 @@ pub struct Column {
     pub not_null: Option<NotNull>,
     pub default: ColumnDefault,
     pub dropped: bool,
+    /// Code that may not have run added it.
+    pub uncertain: bool,
     /// The table defines it itself, so it stays when a parent drops its own.
     pub local: bool,
 }
@@ -254,6 +258,7 @@ impl Relation {
             parents: Vec::new(),
             children: Vec::new(),
             doubted: false,
+            uncertain: false,
             partition_key: Vec::new(),
             of_type: None,
             server: None,
@@ -312,6 +317,7 @@ impl Column {
             not_null: None,
             default: ColumnDefault::None,
             dropped: false,
+            uncertain: false,
             local: true,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::conditions::{Outcome, Stop};
+use super::conditions::Outcome;
 use super::evaluator::Evaluator;
 use super::frame::{Flow, Frame};
 use super::routines::{Code, Routine};
@@ -193,26 +193,20 @@ impl Evaluator<'_, '_> {
             .search_path
             .clone()
             .map(|own| std::mem::replace(&mut self.session.catalog.search_path, own));
-        let rows =
-            self.perhaps(certain, |this| this.enter(&routine, &body.text, frame, Some(function)));
+        let enter = |this: &mut Self| this.enter(&routine, &body.text, frame, Some(function));
+        let rows = self.perhaps(certain, |this| match changes {
+            true => enter(this),
+            false => this.briefly(enter).map(Option::flatten),
+        });
         if let Some(path) = path {
             self.session.catalog.search_path = path;
         }
-        match rows {
-            Ok(Some(Some(mut rows))) if certain => {
-                if !function.outputs.is_empty() || rows.columns.len() == 1 {
-                    rows.columns = names;
-                    let width = rows.columns.len();
-                    rows.rows
-                        .iter_mut()
-                        .for_each(|(values, _)| values.resize(width, Value::Unknown));
-                }
-                Ok(rows)
-            }
-            // Code with no DDL matters only for its result.
-            Err(Stop::Limit(_)) if !changes => self.spend(1).map(|()| unknown),
-            rows => rows.map(|_| unknown),
+        let Some(mut rows) = rows?.flatten().filter(|_| certain) else { return Ok(unknown) };
+        if !function.outputs.is_empty() || rows.columns.len() == 1 {
+            rows.rows.iter_mut().for_each(|(values, _)| values.resize(names.len(), Value::Unknown));
+            rows.columns = names;
         }
+        Ok(rows)
     }
 
     /// Evaluates an expression that sees no variables, and is in no place of this migration.

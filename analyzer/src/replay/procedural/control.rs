@@ -12,14 +12,21 @@ use super::value::Value;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::plpgsql::{Block, Handler, Sql, Statement};
 
-/// The condition that these statements surely end by raising.
+fn contains(statements: &[Statement], test: fn(&Statement) -> bool) -> bool {
+    statements.iter().any(|it| test(it) || it.bodies().into_iter().any(|body| contains(body, test)))
+}
+
+fn raises_again(statements: &[Statement]) -> bool {
+    contains(statements, |statement| matches!(statement, Statement::Raise(None)))
+}
+
+/// The condition that these statements surely end by raising. It is empty for a bare RAISE.
 fn doom(statements: &[Statement]) -> Option<&str> {
-    fn jumps(statement: &Statement) -> bool {
-        matches!(statement, Statement::Return(_) | Statement::Exit { .. })
-            || statement.bodies().into_iter().flatten().any(jumps)
-    }
+    let jumps = |it: &Statement| matches!(it, Statement::Return(_) | Statement::Exit { .. });
     match statements.last()? {
-        Statement::Raise(Some(condition)) if !statements.iter().any(jumps) => Some(condition),
+        Statement::Raise(condition) if !contains(statements, jumps) => {
+            Some(condition.as_deref().unwrap_or_default())
+        }
         _ => None,
     }
 }
@@ -89,6 +96,17 @@ impl Evaluator<'_, '_> {
             state: Some(conditions::state(condition).to_owned()),
             error,
         }))
+    }
+
+    /// Notes an error that [`doom`] has found.
+    fn risk_raising(&mut self, condition: &str) {
+        let handled = self.frame.handling.as_ref().and_then(|raised| raised.state.clone());
+        let state = if condition.is_empty() {
+            handled
+        } else {
+            Some(conditions::state(condition).to_owned())
+        };
+        state.into_iter().for_each(|state| self.risk(&state));
     }
 
     /// Notes a jump that may be taken here.
@@ -182,7 +200,9 @@ impl Evaluator<'_, '_> {
         }
         // A way that ends in an error is undone, so it leaves the others no less certain.
         if ways.iter().any(|way| doom(way).is_none()) {
-            ways.iter().filter_map(|way| doom(way)).for_each(|c| self.risk(conditions::state(c)));
+            ways.iter()
+                .filter_map(|way| doom(way))
+                .for_each(|condition| self.risk_raising(condition));
             ways.retain(|way| doom(way).is_none());
         }
         self.either_way(ways.len(), |this, way| this.statements(ways[way]))
@@ -213,7 +233,9 @@ impl Evaluator<'_, '_> {
         self.guards -= 1;
         let risks = std::mem::replace(&mut self.risks, outer_risks);
         let catcher = |state: &str| block.handlers.iter().find(|h| conditions::catches(h, state));
-        self.risks.extend(risks.iter().filter(|risk| catcher(risk).is_none()).cloned());
+        let gets_out =
+            |risk: &&String| catcher(risk).is_none_or(|handler| raises_again(&handler.body));
+        self.risks.extend(risks.iter().filter(gets_out).cloned());
         let raised = match &result {
             Err(Stop::Raised(raised)) if raised.state.is_some() => Some((**raised).clone()),
             Err(_) => return result,
@@ -225,17 +247,8 @@ impl Evaluator<'_, '_> {
                 || conditions::may_run(handler, risks.iter())
         };
         let handlers: Vec<_> = block.handlers.iter().filter(may_run).collect();
-        // A handler that only raises the error again changes nothing.
-        let gives_up = |handler: &&Handler| {
-            doom(&handler.body).is_some()
-                || matches!(handler.body[..], [.., Statement::Raise(None)] if handler.body.iter().all(|s| matches!(s, Statement::Raise(_) | Statement::Nothing | Statement::Diagnostics(_))))
-        };
-        if sure.is_none() && handlers.iter().all(gives_up) {
-            self.risks.extend(risks);
-            handlers
-                .iter()
-                .filter_map(|h| doom(&h.body))
-                .for_each(|c| self.risk(conditions::state(c)));
+        if sure.is_none() && handlers.iter().all(|handler| doom(&handler.body).is_some()) {
+            handlers.iter().filter_map(|h| doom(&h.body)).for_each(|c| self.risk_raising(c));
             return result;
         }
         self.session.rollback(snapshot);

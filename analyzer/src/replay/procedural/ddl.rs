@@ -12,12 +12,14 @@ use super::ledger::{Birth, Region, UNCERTAIN};
 use super::text::quote_ident;
 use super::verbs::{self, has};
 use super::weaken::Changes;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::replay::session::Suspects;
 use crate::syntax::lexer::{Kind, Token, tokenize};
 
 /// What a statement costs beside its tokens, in steps.
 const STEPS: usize = 50;
+
+const RIVALS: &str = "it creates something that earlier code may have created in another form";
 
 fn mentions(tokens: &[Token], name: &str) -> bool {
     tokens.iter().any(|token| token.text == name)
@@ -45,6 +47,21 @@ impl Evaluator<'_, '_> {
     pub(super) fn ddl(&mut self, tokens: &[Token]) -> Outcome<()> {
         let result = self.hand_over(tokens);
         self.routines.replica = self.session.is_replica();
+        let Err(Stop::Raised(raised)) = &result else { return result };
+        let is_ghost = |(_, name, _): &(_, String, _)| mentions(tokens, name);
+        if raised.error.code == Code::UnknownTable && self.ledger.ghosts.iter().any(is_ghost) {
+            return Ok(());
+        }
+        // No query of the application can see it, and the server may drop it sooner than we do.
+        if self.guards == 0 && verbs::is_temporary(tokens) {
+            let name = tokens
+                .iter()
+                .skip_while(|token| !token.is("table"))
+                .skip(1)
+                .find(|t| !["if", "not", "exists"].iter().any(|word| t.is(word)));
+            self.ledger.ghosts.extend(name.map(|name| (self.place, name.text.to_string(), false)));
+            return Ok(());
+        }
         result
     }
 
@@ -62,6 +79,7 @@ impl Evaluator<'_, '_> {
         }
         let tokens = self.located(tokens);
         if self.region == Region::CERTAIN && self.ledger.touched.is_empty() {
+            self.doubt_rivals(&tokens);
             return self.session.execute(tokens).map_err(|error| self.pointed(error).into());
         }
         let mut hasher = DefaultHasher::new();
@@ -71,7 +89,7 @@ impl Evaluator<'_, '_> {
         if !tokens[0].is("drop") && self.ledger.deferred.iter().any(in_the_way) {
             self.drop_deferred();
         }
-        if !repeated && has(&tokens, &["not", "exists"]) {
+        if !repeated {
             self.doubt_rivals(&tokens);
         }
         let mut result = self.apply(&tokens)?;
@@ -102,19 +120,20 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    /// `IF NOT EXISTS` passes over an object that we created on another way, and that the server
-    /// may create here with another definition.
-    fn doubt_rivals(&mut self, tokens: &[Token]) {
-        let after_exists = tokens.iter().enumerate().filter(|(_, token)| token.is("exists"));
-        let names: Vec<_> =
-            after_exists.flat_map(|(at, _)| tokens.iter().skip(at + 1).take(3)).cloned().collect();
-        for birth in self.ledger.births.clone().into_iter().filter(|b| b.region != self.region) {
-            let Some(of) = self.session.catalog.relations.get(birth.relation) else { continue };
-            let name =
-                birth.slot.and_then(|slot| of.columns.get(slot)).map_or(&of.name, |c| &c.name);
-            if mentions(&names, name) && mentions(tokens, &of.name) && !has(tokens, &["index"]) {
-                self.ledger.doubt_relation(self.place, UNCERTAIN, birth.relation, &of.name);
-            }
+    /// Where a statement creates what we have only because it may exist, ours stays, though the
+    /// server may have this one.
+    pub(super) fn doubt_rivals(&mut self, tokens: &[Token]) {
+        let catalog = &*self.session.catalog;
+        let Some((table, columns)) = verbs::creations(tokens) else { return };
+        let Some(id) = catalog.find_relation(&table) else { return };
+        let of = catalog.relation(id);
+        let mut slots = columns
+            .iter()
+            .filter_map(|name| of.slot(name))
+            .map(Some)
+            .chain(columns.is_empty().then_some(None));
+        if slots.any(|slot| self.ledger.may_lack(self.region, id, of, slot)) {
+            self.ledger.doubt_relation(self.place, RIVALS, id, &of.name);
         }
     }
 
@@ -167,7 +186,7 @@ impl Evaluator<'_, '_> {
         let (mut plain, mut at) = (Vec::new(), 0);
         while let Some(token) = tokens.get(at) {
             let is_operand = start.is_some_and(|start| at >= start)
-                && ![".", "as", "::"].iter().any(|text| tokens[at - 1].is(text))
+                && ![".", "as", "::", "from", "join"].iter().any(|text| tokens[at - 1].is(text))
                 && !tokens.get(at + 1).is_some_and(|next| next.is("("));
             let name = if token.kind == Kind::Param {
                 format!("${}", token.text)
@@ -206,12 +225,6 @@ impl Evaluator<'_, '_> {
             plain.extend(tokenize(&text, 0).into_iter().map(owned));
             at += if has_field { 3 } else { 1 };
         }
-        let is_temporary =
-            tokens.iter().take(3).any(|token| token.is("temp") || token.is("temporary"));
-        match self.ddl(&plain) {
-            // No query of the application can see it.
-            Err(Stop::Raised(_)) if is_temporary && self.guards == 0 => Ok(()),
-            result => result,
-        }
+        self.ddl(&plain)
     }
 }

@@ -13,7 +13,7 @@ use crate::span::Span;
 /// A step is about one expression evaluated.
 const MOST_STEPS: usize = 2_000_000;
 /// Statements, expressions, joins and calls, inside one another.
-const GREATEST_DEPTH: usize = 256;
+const GREATEST_DEPTH: usize = 2500;
 /// In bytes.
 pub(super) const LONGEST_VALUE: usize = 1 << 20;
 
@@ -44,6 +44,7 @@ pub(crate) struct Evaluator<'e, 's> {
     /// How many blocks with handlers are open.
     pub(super) guards: usize,
     pub(super) steps: usize,
+    last_step: usize,
     depth: usize,
     /// Numbers regions and holes.
     counter: u32,
@@ -63,6 +64,7 @@ impl<'e, 's> Evaluator<'e, 's> {
             risks: BTreeSet::new(),
             guards: 0,
             steps: 0,
+            last_step: MOST_STEPS,
             depth: 0,
             counter: 0,
         }
@@ -70,7 +72,22 @@ impl<'e, 's> Evaluator<'e, 's> {
 
     pub(super) fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps = self.steps.saturating_add(steps);
-        if self.steps > MOST_STEPS { Err(Stop::Limit("it runs for too long")) } else { Ok(()) }
+        if self.steps > self.last_step { Err(Stop::Limit("it runs for too long")) } else { Ok(()) }
+    }
+
+    /// Runs code that matters only for its result, which is `None` if it reaches any limit.
+    pub(super) fn briefly<T>(
+        &mut self,
+        run: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        let last_step = self.last_step;
+        self.last_step = last_step.min(self.steps + MOST_STEPS / 20);
+        let result = run(self);
+        self.last_step = last_step;
+        match result {
+            Err(Stop::Limit(_)) => self.spend(1).map(|()| None),
+            result => result.map(Some),
+        }
     }
 
     pub(super) fn deeper<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
@@ -87,7 +104,7 @@ impl<'e, 's> Evaluator<'e, 's> {
     /// Pays for a value by its size.
     pub(super) fn admit(&mut self, value: Value) -> Outcome<Value> {
         match value.size() {
-            size @ ..=LONGEST_VALUE => self.spend(size / 256).map(|()| value),
+            size @ ..=LONGEST_VALUE => self.spend(size / 128).map(|()| value),
             _ => Err(Stop::Limit("it builds too large a value")),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::catalog::Relation;
 use crate::ids::{RelationId, Slot};
 use crate::replay::session::{Session, Suspects};
 use crate::span::Span;
@@ -38,7 +39,7 @@ pub(super) struct Ledger {
     pub(super) deferred: Vec<(Vec<Token<'static>>, Vec<String>)>,
     /// Constraints and unique indexes that uncertain code dropped.
     pub(super) lost: Vec<(Span, RelationId, String)>,
-    /// Tables that were created under names with holes, and whether a query may miss them.
+    /// Tables that the code created and the catalog lacks, and whether a query may miss them.
     pub(super) ghosts: Vec<(Span, String, bool)>,
     /// The first thing that we could not follow.
     warning: Option<(Span, &'static str)>,
@@ -88,7 +89,29 @@ impl Ledger {
         self.doubt(span, why, Suspects::Named([name.to_owned()].into()));
     }
 
+    /// Whether code in `region` cannot be sure that this relation, or this column of it, exists.
+    pub(super) fn may_lack(
+        &self,
+        region: Region,
+        id: RelationId,
+        of: &Relation,
+        slot: Option<Slot>,
+    ) -> bool {
+        slot.map_or(of.uncertain, |slot| of.columns[slot].uncertain)
+            || self
+                .births
+                .iter()
+                .any(|birth| (birth.relation, birth.slot) == (id, slot) && birth.region != region)
+    }
+
     pub(super) fn close(mut self, session: &mut Session) {
+        for Birth { relation, slot, .. } in &self.births {
+            let Some(of) = session.catalog.relations.get_mut(*relation) else { continue };
+            match slot.and_then(|slot| of.columns.get_mut(slot)) {
+                Some(column) => column.uncertain = true,
+                None => of.uncertain = true,
+            }
+        }
         for (span, id, name) in std::mem::take(&mut self.lost) {
             // One that was added again proves nothing, and keeps its name from a later guard.
             let Some(of) = session.catalog.relations.get(id) else { continue };

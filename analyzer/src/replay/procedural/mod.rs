@@ -21,6 +21,7 @@ mod evaluator;
 mod frame;
 mod ledger;
 mod loops;
+mod operands;
 mod partial;
 mod routines;
 mod rows;
@@ -55,6 +56,11 @@ pub(super) fn execute(session: &mut Session, tokens: Vec<Token>) -> Result<()> {
         Verb::Inert | Verb::Ddl => false,
     };
     if !runs_code {
+        if verb != Verb::Data && verbs::has(&tokens, &["if", "not", "exists"]) {
+            let mut evaluator = Evaluator::new(session, span_of(&tokens), routines);
+            evaluator.doubt_rivals(&tokens);
+            evaluator.ledger.close(evaluator.session);
+        }
         return session.execute(tokens);
     }
     let snapshot = session.snapshot();

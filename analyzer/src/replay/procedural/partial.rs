@@ -6,7 +6,7 @@
 use super::conditions::Outcome;
 use super::evaluator::Evaluator;
 use super::text::{HOLE, has_hole, may_be};
-use super::verbs::{has, outermost};
+use super::verbs::{self, has, outermost};
 use crate::catalog::{Relation, RelationKind};
 use crate::syntax::ast::QualifiedName;
 use crate::syntax::lexer::{Kind, Token, tokenize};
@@ -181,8 +181,7 @@ impl Evaluator<'_, '_> {
                 self.doubt_where(|of| may_be(&parent.text, &of.name));
             }
         }
-        let is_temporary =
-            tokens.iter().take(3).any(|token| token.is("temp") || token.is("temporary"));
+        let is_temporary = verbs::is_temporary(tokens);
         if is_known(name) && !is_temporary {
             self.ledger.warn(self.place, WHY);
         }
@@ -194,21 +193,25 @@ impl Evaluator<'_, '_> {
         Ok(())
     }
 
-    /// Adds a constraint that proves nothing in place of one whose definition ends in a hole, as
+    /// Adds a constraint that proves nothing in place of one whose definition has holes, as
     /// those from `pg_get_constraintdef` do, so that later DDL finds its name.
     fn add_namesake(&mut self, tokens: &[Token]) -> Outcome<()> {
-        let [known @ .., last] = tokens else { return Ok(()) };
-        if !has(known, &["add", "constraint"]) || known.iter().any(|token| has_hole(&token.text)) {
+        let Some(at) =
+            tokens.windows(2).position(|pair| pair[0].is("add") && pair[1].is("constraint"))
+        else {
             return Ok(());
-        }
-        let filler = match known.last() {
-            Some(token) if token.is("check") => "(true)",
-            Some(token) if token.is(")") => "",
+        };
+        let (end, filler) = match tokens.get(at + 3) {
+            Some(kind) if kind.is("check") => (at + 4, "(true)"),
+            _ if tokens[tokens.len() - 2].is(")") => (tokens.len() - 1, ""),
             _ => return Ok(()),
         };
+        if tokens[..end].iter().any(|token| has_hole(&token.text)) {
+            return Ok(());
+        }
         let filler =
-            tokenize(filler, 0).into_iter().map(|token| Token { span: last.span, ..token });
-        let whole: Vec<_> = known.iter().cloned().chain(filler).collect();
+            tokenize(filler, 0).into_iter().map(|token| Token { span: tokens[at].span, ..token });
+        let whole: Vec<_> = tokens[..end].iter().cloned().chain(filler).collect();
         self.perhaps(false, |this| this.ddl(&whole)).map(drop)
     }
 

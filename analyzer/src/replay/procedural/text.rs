@@ -13,6 +13,12 @@ pub(super) const HOLE: char = '\u{F0000}';
 const LAST_HOLE: char = '\u{FFFFD}';
 /// The name of the database.
 pub(super) const DATABASE: &str = "\u{FFFFD}";
+/// A hole for what the server prints between the names and constants of an expression:
+/// punctuation, and words of [`GLUE_WORDS`].
+pub(super) const GLUE: char = '\u{FFFFC}';
+const GLUE_WORDS: &str = "all and any array bigint boolean bpchar case character coalesce date distinct \
+    double else end false from inherit integer interval jsonb not null numeric or precision real row \
+    smallint text then timestamp true unknown uuid valid enforced varying when without zone";
 /// Text of which we know only that it is not NULL.
 pub(super) const SOME_TEXT: &str = "\u{F0000}\u{F0000}";
 
@@ -30,7 +36,7 @@ pub(super) const QUOTED_KEYWORDS: &[&str] = &[
 ];
 
 pub(super) fn numbered_hole(number: u32) -> char {
-    char::from_u32(u32::from(HOLE) + number).filter(|hole| *hole < LAST_HOLE).unwrap_or(HOLE)
+    char::from_u32(u32::from(HOLE) + number).filter(|hole| *hole < GLUE).unwrap_or(HOLE)
 }
 
 pub(super) fn is_hole(c: char) -> bool {
@@ -75,7 +81,8 @@ fn matches(pattern: &[Piece], text: &str) -> bool {
 /// Whether some filling of the holes of `partial` gives `text`.
 pub(super) fn may_be(partial: &str, text: &str) -> bool {
     let piece = |c| if is_hole(c) { Piece::Many } else { Piece::Char(c) };
-    matches(&partial.chars().map(piece).collect::<Vec<_>>(), text)
+    // No name is so long, and the search could take the product of the lengths.
+    text.len() > 1000 || matches(&partial.chars().map(piece).collect::<Vec<_>>(), text)
 }
 
 /// `text LIKE pattern`, where the text may have holes.
@@ -97,7 +104,10 @@ pub(super) fn like(text: &str, pattern: &str) -> Option<bool> {
         .by_ref()
         .take_while(|(_, piece)| **piece != Piece::Many)
         .any(|(c, piece)| ![Piece::One, Piece::Char(c)].contains(piece));
-    (differs || !has_hole(text)).then_some(false)
+    let mut words = pattern.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
+    let lacks_word = !text.contains(|c| is_hole(c) && c != GLUE)
+        && words.any(|word| !GLUE_WORDS.contains(&word) && !text.to_lowercase().contains(&word));
+    (differs || lacks_word || !has_hole(text)).then_some(false)
 }
 
 /// A regular expression, if it keeps to what means the same to the server and to us.

@@ -1,7 +1,9 @@
 //! What kind of thing a statement does, by its keywords alone.
 
 use super::text::has_hole;
+use crate::syntax::ast::QualifiedName;
 use crate::syntax::lexer::{Kind, Token};
+use crate::syntax::parse::Parser;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -97,6 +99,31 @@ pub(super) fn outermost<'t, 'a>(
 /// Where the query of `CREATE TABLE … AS` begins.
 pub(super) fn query_start(tokens: &[Token]) -> Option<usize> {
     outermost(tokens).find(|(_, token)| token.is("as")).map(|(at, _)| at + 1)
+}
+
+pub(super) fn is_temporary(tokens: &[Token]) -> bool {
+    tokens.first().is_some_and(|verb| verb.is("create"))
+        && tokens.iter().take(3).any(|token| token.is("temp") || token.is("temporary"))
+}
+
+/// The relation that a statement creates, or the one that it adds columns to, with those columns.
+pub(super) fn creations(tokens: &[Token]) -> Option<(QualifiedName, Vec<String>)> {
+    let name_at = |at: usize| {
+        let fillers = ["column", "if", "not", "exists", "only"];
+        let rest =
+            tokens[at + 1..].iter().skip_while(|token| fillers.iter().any(|word| token.is(word)));
+        Parser::new(rest.take(5).cloned().collect()).qualified_name().ok()
+    };
+    let table =
+        name_at(tokens.iter().take(4).position(|token| token.is("table") || token.is("view"))?)?;
+    let added = outermost(tokens).filter(|(_, token)| token.is("add"));
+    let columns: Vec<_> = added.filter_map(|(at, _)| Some(name_at(at)?.name.text)).collect();
+    let creates = if tokens[0].is("alter") {
+        !columns.is_empty()
+    } else {
+        tokens[0].is("create") && !tokens[1].is("or")
+    };
+    creates.then_some((table, columns))
 }
 
 fn only_changes_owner(tokens: &[Token]) -> bool {

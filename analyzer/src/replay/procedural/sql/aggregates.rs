@@ -8,42 +8,18 @@ use super::functions::built_in;
 use crate::catalog::{Function, FunctionKind};
 use crate::replay::procedural::conditions::Outcome;
 use crate::replay::procedural::evaluator::Evaluator;
+use crate::replay::procedural::operands::operands;
 use crate::replay::procedural::value::Value;
 use crate::syntax::ast::{Call, Expr, ExprKind, OrderItem};
 
 /// Whether `test` holds of a call in `expr`, outside its subqueries.
 pub(super) fn has_call(expr: &Expr, test: &impl Fn(&Call) -> bool) -> bool {
-    let any = |exprs: &[Expr]| exprs.iter().any(|expr| has_call(expr, test));
-    let has = |expr: &Expr| has_call(expr, test);
-    match &*expr.kind {
-        ExprKind::Call(call) => test(call) || call.args.iter().any(|arg| has(&arg.value)),
-        ExprKind::Operator { left, right, .. } => left.iter().any(has) || has(right),
-        ExprKind::And(items)
-        | ExprKind::Or(items)
-        | ExprKind::Array(items)
-        | ExprKind::Row(items)
-        | ExprKind::Coalesce(items)
-        | ExprKind::Greatest(items)
-        | ExprKind::Least(items) => any(items),
-        ExprKind::Not(inner)
-        | ExprKind::Is { subject: inner, .. }
-        | ExprKind::QuantifiedQuery { left: inner, .. }
-        | ExprKind::Cast(inner, _)
-        | ExprKind::Collate(inner, _)
-        | ExprKind::Access(inner, _) => has(inner),
-        ExprKind::Distinct { left, right, .. }
-        | ExprKind::Quantified { left, array: right, .. }
-        | ExprKind::NullIf(left, right) => has(left) || has(right),
-        ExprKind::Between { subject, low, high, .. } => has(subject) || has(low) || has(high),
-        ExprKind::In { subject, list, .. } => has(subject) || any(list),
-        ExprKind::Case { subject, arms, otherwise } => {
-            subject.iter().chain(otherwise).any(has) || arms.iter().any(|(a, b)| has(a) || has(b))
-        }
-        ExprKind::Special(special) => {
-            special.name.ends_with("agg") || special.args.iter().any(|(_, arg)| has(arg))
-        }
+    let here = match &*expr.kind {
+        ExprKind::Call(call) => test(call),
+        ExprKind::Special(special) => special.name.ends_with("agg"),
         _ => false,
-    }
+    };
+    here || operands(expr).0.into_iter().any(|operand| has_call(operand, test))
 }
 
 /// Sorts items by their keys, and says whether we know the order. Names sort by their bytes.

@@ -34,6 +34,10 @@ impl Evaluator<'_, '_> {
                 let left = left.as_ref().map(|left| self.value(left, scope)).transpose()?;
                 let right = self.value(right, scope)?;
                 let left = left.unwrap_or(Value::Int(0));
+                if name.name.text.contains(['~', '@', '&']) {
+                    // A search may try each part of one operand on each part of the other.
+                    self.spend(left.size().saturating_mul(right.size()) / 256)?;
+                }
                 operators::apply(self.session.catalog, &name.name.text, &left, &right)
             }
             ExprKind::And(terms) => self.junction(terms, false, scope)?,

@@ -13,7 +13,7 @@ use crate::ids::FIRST_USER_ID;
 use crate::replay::procedural::conditions::Outcome;
 use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::rows::{Count, Rows};
-use crate::replay::procedural::system;
+use crate::replay::procedural::system::{self, Constraint, Item};
 use crate::replay::procedural::value::Value;
 use crate::syntax::ast::{
     Expr, ExprKind, FromItem, Join, JoinCondition, Name, QualifiedName, Select, Source, TableCall,
@@ -190,7 +190,8 @@ impl Evaluator<'_, '_> {
                             item.alias.as_ref().map_or(name, |alias| alias.name.text.clone());
                         let catalog = Some(Rc::new(catalog.clone()));
                         self.spend(items.len() / 16)?;
-                        let items = items.into_iter().map(|item| (Row::System(item), Count::Once));
+                        let items =
+                            items.into_iter().map(|item| (Row::System(item), self.count_of(item)));
                         return Ok((
                             Table { name, columns: rows.columns, catalog },
                             items.collect(),
@@ -214,6 +215,19 @@ impl Evaluator<'_, '_> {
         self.spend(rows.rows.len())?;
         let shuffled = rows.shuffled;
         Ok((Table { name, columns, catalog: None }, candidates(rows), shuffled))
+    }
+
+    fn count_of(&self, item: Item) -> Count {
+        let of = |id| self.session.catalog.relation(id);
+        let may_lack = match item {
+            Item::Relation(id) => self.ledger.may_lack(self.region, id, of(id), None),
+            Item::Column(id, slot) => self.ledger.may_lack(self.region, id, of(id), Some(slot)),
+            Item::Index(id, place) | Item::Constraint(id, Constraint::Index(place)) => {
+                of(id).indexes[place].uncertain
+            }
+            _ => false,
+        };
+        if may_lack { Count::Maybe } else { Count::Once }
     }
 
     fn function_rows(

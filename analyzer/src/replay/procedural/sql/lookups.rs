@@ -3,7 +3,7 @@
 use super::casts::to_text;
 use crate::algebraize;
 use crate::catalog::Catalog;
-use crate::ids::SchemaId;
+use crate::ids::{RelationId, SchemaId};
 use crate::replay::procedural::conditions::{Outcome, Stop};
 use crate::replay::procedural::evaluator::Evaluator;
 use crate::replay::procedural::system::{self, names};
@@ -30,7 +30,12 @@ impl Evaluator<'_, '_> {
                 self.configure(&format!("SELECT set_config('{setting}', {text}, {local})"))?;
                 Some(value.clone())
             }
-            _ => read(self.session.catalog, name, args),
+            _ => read(self.session.catalog, name, args).filter(|found| {
+                let Value::Relation(oid) = found else { return true };
+                let id = RelationId(u32::try_from(*oid).unwrap_or_default());
+                let of = self.session.catalog.relations.get(id);
+                !of.is_some_and(|of| self.ledger.may_lack(self.region, id, of, None))
+            }),
         })
     }
 }

@@ -2,10 +2,14 @@
 
 use super::Item;
 use super::names::{self, part_oid};
-use crate::catalog::{Catalog, Index, IndexConstraint, IndexKey, Relation};
-use crate::ids::{RelationId, Slot};
-use crate::replay::procedural::text::{HOLE, quote_ident};
+use crate::catalog::{Catalog, Index, IndexConstraint, IndexKey, Relation, StoredExpr};
+use crate::ids::{RelationId, Slot, TypeId};
+use crate::replay::procedural::operands::operands;
+use crate::replay::procedural::text::{GLUE, HOLE, quote_ident, quote_literal};
 use crate::replay::procedural::value::Value;
+use crate::syntax::ast::{Expr, ExprKind};
+
+const PLAIN_TYPES: [TypeId; 3] = [TypeId::BOOL, TypeId::NUMERIC, TypeId::UUID];
 
 /// A constraint by its place in the relation's list of that kind.
 #[derive(Clone, Copy, Debug)]
@@ -203,6 +207,37 @@ pub(crate) fn definition(catalog: &Catalog, oid: i64) -> Option<String> {
         }
         Constraint::NotNull(_) if which.is_valid(of) => format!("NOT NULL {columns}"),
         Constraint::NotNull(_) => format!("NOT NULL {columns} NOT VALID"),
-        _ => format!("{} {HOLE}", kind.1),
+        Constraint::Check(place) => {
+            let condition = &of.checks[place].condition;
+            let mut text = format!("CHECK ({GLUE}");
+            sketch(of, condition, &condition.source, &mut text);
+            format!("{text}){GLUE}")
+        }
+        Constraint::Index(_) => format!("{} {HOLE}", kind.1),
     })
+}
+
+/// Adds the names and constants of a part of `condition`, which is what code looks for in it.
+fn sketch(of: &Relation, condition: &StoredExpr, expr: &Expr, text: &mut String) {
+    // The server spells these with words of the glue, in the casts that it adds too.
+    let is_plain = |ty: TypeId| ty.is_text() || ty.is_integer() || PLAIN_TYPES.contains(&ty);
+    let (inner, complete) = operands(expr);
+    match &*expr.kind {
+        ExprKind::Column(names) => {
+            let mut columns = condition.columns.iter();
+            let slot =
+                columns.find(|(name, _)| names.last().is_some_and(|last| last.text == *name));
+            let column = slot.map(|(_, slot)| &of.columns[*slot]);
+            text.extend(column.map(|column| quote_ident(&column.name)));
+            text.extend(column.is_none_or(|column| !is_plain(column.ty)).then_some(HOLE));
+        }
+        ExprKind::String(value) => text.push_str(&quote_literal(value)),
+        ExprKind::Call(call) if call.name.schema.is_none() => text.push_str(&call.name.name.text),
+        ExprKind::Call(_) | ExprKind::Cast(..) => text.push(HOLE),
+        // It may have been blurred.
+        ExprKind::Null if condition.bound.is_none() => text.push(HOLE),
+        _ => text.extend((!complete).then_some(HOLE)),
+    }
+    text.push(GLUE);
+    inner.into_iter().for_each(|operand| sketch(of, condition, operand, text));
 }

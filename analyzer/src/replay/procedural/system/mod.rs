@@ -10,9 +10,8 @@ pub(super) mod names;
 
 use crate::catalog::{Catalog, Event, Relation, RelationKind, TypeKind};
 use crate::ids::{FunctionId, RelationId, SchemaId, Slot, TypeId};
-use constraints::Constraint;
 
-pub(super) use constraints::definition as constraint_definition;
+pub(super) use constraints::{Constraint, definition as constraint_definition};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Item {

@@ -75,3 +75,6 @@ ARRAY(SELECT table_name FROM information_schema.columns WHERE table_schema = 'pu
 ARRAY(SELECT tablename FROM pg_tables t WHERE schemaname = 'public' AND NOT EXISTS (SELECT FROM pg_indexes WHERE tablename = t.tablename)) -> {flag}
 (SELECT column_default IS NOT NULL FROM information_schema.columns WHERE table_name = 'log' AND column_name = 'at') -> true
 (SELECT pg_table_is_visible('"App".log'::regclass)) -> false
+(SELECT pg_get_constraintdef(oid) LIKE '%price%' AND pg_get_constraintdef(oid) NOT LIKE '%mood%' FROM pg_constraint WHERE conname = 'log_price_check') -> true
+(SELECT pg_get_constraintdef(oid) LIKE '%::numeric%' FROM pg_constraint WHERE conname = 'log_price_check') -> ?
+text('a') || name('b') -> ab

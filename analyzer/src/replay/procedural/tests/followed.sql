@@ -234,3 +234,22 @@ END $$;
 CREATE TABLE events (at date NOT NULL) PARTITION BY RANGE (at);
 CREATE TABLE events_01 PARTITION OF events FOR VALUES FROM ('2000-01-01') TO ('2000-01-02');
 CREATE TABLE events_02 PARTITION OF events FOR VALUES FROM ('2000-01-02') TO ('2000-01-03');
+
+-- case: a check is found by what it says
+ALTER TABLE posts ADD CHECK (title IN ('draft', 'final')), ADD CHECK (id > 0 AND length(title) < 9);
+DO $$ DECLARE old text; BEGIN
+  SELECT conname INTO old FROM pg_constraint
+  WHERE conrelid = 'posts'::regclass AND contype = 'c' AND pg_get_constraintdef(oid) ILIKE '%title%draft%';
+  IF old IS NOT NULL THEN EXECUTE 'ALTER TABLE posts DROP CONSTRAINT ' || old; END IF;
+END $$;
+-- same as
+ALTER TABLE posts ADD CHECK (id > 0 AND length(title) < 9);
+
+-- case: a temporary table that we cannot define is no error
+DO $$ DECLARE r record; BEGIN
+  SELECT 1 AS n INTO r;
+  CREATE TEMP TABLE work AS SELECT sum(r.n);
+  CREATE INDEX ON work (sum);
+  DROP TABLE work;
+END $$;
+-- same as

@@ -43,8 +43,8 @@ fn what_we_cannot_follow_gets_a_warning_that_says_why() {
         (block("LOOP a := ARRAY[a]; DROP TABLE IF EXISTS t; END LOOP"), "too large a value"),
         (format!("{recursion} CALL p()"), "too deeply"),
         (
-            block(&format!("{}DROP TABLE users{}", "BEGIN ".repeat(500), "; END".repeat(500))),
-            "too deeply",
+            block(&format!("{}DROP TABLE users{}", "BEGIN ".repeat(3000), "; END".repeat(3000))),
+            "not in SQL",
         ),
         ("DO LANGUAGE plpython3u $$ plpy.execute('DROP TABLE users') $$".to_owned(), "not in SQL"),
         ("CALL add_policy('users')".to_owned(), "no migration creates"),
@@ -59,6 +59,16 @@ fn what_we_cannot_follow_gets_a_warning_that_says_why() {
             "{script}"
         );
     }
+}
+
+#[test]
+fn an_endless_function_with_no_ddl_has_an_unknown_result() {
+    let (schema, diagnostics) = replayed(
+        "CREATE FUNCTION f() RETURNS int LANGUAGE plpgsql AS 'BEGIN RETURN f() + f(); END';
+         DO $$ BEGIN IF f() = 1 THEN CREATE TABLE t (); END IF; END $$",
+    );
+    assert_eq!(diagnostics, []);
+    assert!(schema.catalog.relations.named("t").any(|(_, table)| table.uncertain));
 }
 
 proptest! {

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::catalog::{Catalog, Relation};
 use crate::diagnostic::Diagnostic;
+use crate::replay::tests::listing;
 use crate::schema::Schema;
 use crate::settings::{Dialect, Edition};
 use crate::test_server::ScratchDatabase;
@@ -70,7 +71,20 @@ fn code_has_the_effect_of_its_plain_ddl() {
     for (name, script, plain) in followed() {
         let ((found, diagnostics), (expected, none)) = (replayed(script), replayed(plain));
         assert_eq!((diagnostics, none), (vec![], vec![]), "{name}");
-        assert_eq!(tables(&found.catalog), tables(&expected.catalog), "{name}");
+        let [found, expected] = [found, expected].map(|it| listing::of_catalog(&it.catalog));
+        assert_eq!(listing::differences(&found, &expected), "", "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
+fn the_server_is_left_with_the_same_catalog() {
+    let mut server = ScratchDatabase::create();
+    for (name, script, _) in followed() {
+        server.batch_execute(&format!("BEGIN; {BASE}{script}")).expect(name);
+        let ours = listing::of_catalog(&replayed(script).0.catalog);
+        assert_eq!(listing::differences(&ours, &listing::of_server(&mut server)), "", "{name}");
+        server.batch_execute("ROLLBACK").unwrap();
     }
 }
 

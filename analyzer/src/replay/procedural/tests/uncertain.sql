@@ -208,3 +208,28 @@ DO $$ BEGIN ALTER TABLE users ALTER bio TYPE text; EXCEPTION WHEN feature_not_su
 DO $$ BEGIN ALTER TABLE posts ALTER title TYPE int USING title::int; EXCEPTION WHEN others THEN NULL; END $$;
 -- expect
 warning
+
+-- case: later code does not count on what may have been created
+DO $$ BEGIN IF EXISTS (SELECT FROM flag) THEN
+  CREATE TABLE t (a int NOT NULL); CREATE TABLE u (a int NOT NULL); CREATE TABLE v (); ALTER TABLE posts ADD x int NOT NULL;
+END IF; END $$;
+CREATE TABLE IF NOT EXISTS t (a int);
+ALTER TABLE posts ADD COLUMN IF NOT EXISTS x int;
+DO $$ BEGIN IF NOT EXISTS (SELECT FROM pg_tables WHERE tablename = 'u') THEN CREATE TABLE u (a int); END IF; END $$;
+DO $$ BEGIN IF to_regclass('v') IS NOT NULL THEN ALTER TABLE users ALTER bio SET NOT NULL; END IF; END $$;
+-- expect
+warning
+warning
+warning
+posts?(id!, author!, title, x!) [posts_author_fkey, posts_pkey]
+t?(a!) []
+u?(a!) []
+v() []
+
+-- case: an error that rows cause is raised again to an outer handler
+INSERT INTO users SELECT 1, name FROM flag;
+DO $$ BEGIN
+  BEGIN ALTER TABLE users ALTER bio SET NOT NULL; EXCEPTION WHEN others THEN RAISE; END;
+EXCEPTION WHEN not_null_violation THEN NULL;
+END $$;
+-- expect
