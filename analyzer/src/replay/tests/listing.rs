@@ -20,7 +20,7 @@ fn text(mut lines: Vec<Line>) -> String {
     lines.iter().map(line).collect()
 }
 
-pub(super) fn of_server(server: &mut Client) -> String {
+pub(in crate::replay) fn of_server(server: &mut Client) -> String {
     let rows = server.query(include_str!("listing.sql"), &[]).expect("the listing is valid SQL");
     text(rows.iter().map(|row| (row.get(0), row.get(1), row.get(2))).collect())
 }
@@ -45,7 +45,7 @@ fn lower(value: impl std::fmt::Debug) -> String {
 }
 
 /// It follows every id that it meets, so it panics at one that dangles.
-pub(super) fn of_catalog(catalog: &Catalog) -> String {
+pub(in crate::replay) fn of_catalog(catalog: &Catalog) -> String {
     let mut lines = Vec::new();
     let mut add = |object: String, text: String| lines.push((object, 0, text));
     let placed = |schema: SchemaId, name: &str| format!("{}.{name}", catalog.schemas[&schema]);
@@ -252,7 +252,7 @@ fn parts(catalog: &Catalog, table: &Relation) -> impl Iterator<Item = String> {
 }
 
 /// The lines that only one of two listings has, each under its object.
-pub(super) fn differences(ours: &str, theirs: &str) -> String {
+pub(in crate::replay) fn differences(ours: &str, theirs: &str) -> String {
     let placed = |listing: &str| {
         let mut object = "";
         let lines = listing.lines().map(|line| match line.strip_prefix("    ") {

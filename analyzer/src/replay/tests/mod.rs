@@ -2,7 +2,7 @@
 
 mod declarations;
 mod fixtures;
-mod listing;
+pub(super) mod listing;
 mod random;
 
 use crate::{Diagnostic, Dialect, Edition, Schema};
