@@ -12,15 +12,17 @@ use parking_lot::Mutex;
 use super::page::{PAGE_SIZE, Page, PageRef};
 
 const SHARDS: usize = 16;
-const MAX_SPARE: usize = 256;
+/// The buffers that a cache without a bound keeps for reuse.
+const UNBOUNDED_SPARE: usize = 256;
 
 pub(super) struct Cache {
     shards: [Mutex<Shard>; SHARDS],
     shard_capacity: usize,
     dirty: AtomicUsize,
     /// Buffers to use again. Giving them back to the allocator would strand memory in the arenas of
-    /// whichever threads first asked for it.
+    /// whichever threads first asked for it. None is made while one is here, so they add nothing to the peak.
     spare: Mutex<Vec<Arc<Page>>>,
+    max_spare: usize,
 }
 
 #[derive(Default)]
@@ -65,12 +67,13 @@ impl Shard {
 }
 
 impl Cache {
-    pub(super) fn new(pages: usize) -> Self {
+    pub(super) fn new(pages: Option<usize>) -> Self {
         Self {
             shards: Default::default(),
-            shard_capacity: (pages / SHARDS).max(1),
+            shard_capacity: (pages.unwrap_or(usize::MAX) / SHARDS).max(1),
             dirty: AtomicUsize::new(0),
             spare: Mutex::default(),
+            max_spare: pages.unwrap_or(UNBOUNDED_SPARE),
         }
     }
 
@@ -130,7 +133,7 @@ impl Cache {
         let Some(Entry { page, dirty, .. }) = entry else { return };
         self.dirty.fetch_sub(usize::from(dirty), Relaxed);
         let mut spare = self.spare.lock();
-        if Arc::strong_count(&page) == 1 && spare.len() < MAX_SPARE {
+        if Arc::strong_count(&page) == 1 && spare.len() < self.max_spare {
             spare.push(page);
         }
     }

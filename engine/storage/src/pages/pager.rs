@@ -27,7 +27,7 @@ pub(crate) struct Pager {
 
 impl Pager {
     pub(crate) fn new(file: Option<Arc<File>>, cache_size: usize) -> Self {
-        let cache = Cache::new(if file.is_some() { cache_size / PAGE_SIZE } else { usize::MAX });
+        let cache = Cache::new(file.is_some().then_some(cache_size / PAGE_SIZE));
         let pager = Self { file, cache, busy: Mutex::default(), write_buffer: Mutex::default() };
         pager.set_busy(Bitmap::default());
         pager
