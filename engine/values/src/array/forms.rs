@@ -77,7 +77,9 @@ impl Parser<'_> {
                 return Err(Error::new("2202E", "upper bound cannot be less than lower bound"));
             }
             dimensions.push(Dimension::between(lower, upper)?);
-            count(&dimensions)?;
+            if dimensions.len() > MAX_DIMENSIONS || upper == i32::MAX {
+                count(&dimensions)?;
+            }
             self.rest = rest;
         }
         if !dimensions.is_empty() && !self.eat('=') {

@@ -24,8 +24,14 @@ pub(crate) fn parse(text: &str, ty: &Type) -> Result<Value> {
     let name = ty.base().name();
     let (negative, unsigned) = split_sign(trim_space(text));
     let (radix, digits) = split_radix(unsigned);
-    let digits = without_separators(digits, radix).filter(|digits| !digits.is_empty());
-    let digits = digits.ok_or_else(|| Error::syntax(name, text))?;
+    let Some(digits) = without_separators(digits, radix).filter(|digits| !digits.is_empty()) else {
+        // The server reads from the left, and may meet an overflow before the stray character.
+        let start = digits.split(|c: char| !c.is_digit(radix)).next().unwrap_or_default();
+        let before_last = &start[..start.len().saturating_sub(1)];
+        let limit = (1 << (functions::width(ty) - 1)) / u64::from(radix);
+        let fits = before_last.is_empty() || u64::from_str_radix(before_last, radix).is_ok_and(|n| n <= limit);
+        return Err(if fits { Error::syntax(name, text) } else { too_large(text, name) });
+    };
     let magnitude = u64::from_str_radix(&digits, radix).ok().map(i128::from);
     let number = magnitude.and_then(|m| i64::try_from(if negative { -m } else { m }).ok());
     fitted(number, ty).map_err(|_| too_large(text, name))

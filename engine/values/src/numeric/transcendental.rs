@@ -231,5 +231,6 @@ fn exp_to(size: f64, scale: i32, exact: impl Fn(i32) -> BigInt) -> Result<Numeri
     for _ in 0..halvings {
         sum = &sum * &sum / &one;
     }
-    Numeric::from_big(shifted(&sum, scale - places), scale)
+    // The server keeps eight more digits before it rounds, which decides a near tie.
+    Numeric::from_big(shifted(&shifted(&sum, scale + 8 - places), -8), scale)
 }

@@ -1,0 +1,10 @@
+//! Holds the values against PostgreSQL, live and as recorded, and tests the codecs' properties.
+
+mod calls;
+mod codecs;
+mod forms;
+mod functions;
+mod patterns;
+mod recorded;
+mod samples;
+mod server;
