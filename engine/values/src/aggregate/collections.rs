@@ -45,7 +45,7 @@ fn stack(arrays: &mut [Value], _: &Args) -> Result<Value> {
 
 type Finish = fn(&mut [Value], &Args) -> Result<Value>;
 
-/// Keeps the values that `wanted` takes. With none, the result is NULL.
+/// Keeps the values that `wanted` takes. With none, and no direct argument, the result is NULL.
 pub(super) struct Collected {
     values: Vec<Value>,
     heap: usize,
@@ -69,7 +69,10 @@ impl Accumulator for Collected {
     }
 
     fn finish(&mut self, args: &Args) -> Result<Value> {
-        if self.values.is_empty() { Ok(Value::Null) } else { (self.finish)(&mut self.values, args) }
+        match self.values.is_empty() && args.values.is_empty() {
+            true => Ok(Value::Null),
+            false => (self.finish)(&mut self.values, args),
+        }
     }
 
     fn memory(&self) -> usize {

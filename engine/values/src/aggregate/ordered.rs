@@ -44,9 +44,17 @@ fn sort<'a>(values: &mut [Value], a: &Args<'a>) -> Result<&'a Type> {
     Ok(ty)
 }
 
+/// With no rows, a single fraction is still checked.
+fn no_percentile(a: &Args) -> Result<Value> {
+    if matches!(a[0], Value::Float(_)) { percentiles(&mut [Value::Null], a, discrete) } else { Ok(Value::Null) }
+}
+
 type Pick = fn(&[Value], f64, &Args) -> Result<Value>;
 
 fn percentiles(values: &mut [Value], a: &Args, pick: Pick) -> Result<Value> {
+    if values.is_empty() {
+        return no_percentile(a);
+    }
     sort(values, a)?;
     let one = |fraction: &Value| match *fraction {
         Value::Float(fraction @ 0.0..=1.0) => pick(values, fraction, a),

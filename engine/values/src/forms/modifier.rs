@@ -3,7 +3,7 @@
 use crate::datum::{Datum, each_datum};
 use crate::error::{Error, Result};
 use crate::types::{Kind, Type};
-use crate::value::{Text, Value};
+use crate::value::{MAX_LENGTH, Text, Value};
 
 impl Type {
     /// Fits a value to the modifier. An explicit cast cuts a string that an assignment refuses.
@@ -36,6 +36,9 @@ impl Type {
             }
             let message = format!("value too long for type {}({limit})", self.base());
             return Err(Error::new("22001", message));
+        }
+        if limit > MAX_LENGTH {
+            return Err(Error::too_long());
         }
         match limit - text.chars().count() {
             missing @ 1.. if padded => Ok([&text, " ".repeat(missing).as_str()].concat().into()),

@@ -36,13 +36,10 @@ pub(crate) fn register(r: &mut Registry) {
     r.scalar("multirange_union", |a| Ok(union(a)?.into()));
     r.scalar("multirange_intersect", |a| Ok(intersection(a)?.into()));
     r.scalar("multirange_minus", |a| Ok(difference(a)?.into()));
-    r.scalar("range_union", |a| single(union(a)?, "union"));
+    r.scalar("range_union", |a| single(union(a)?, "union").and_then(|_| hull(a)));
     r.scalar("range_intersect", |a| single(intersection(a)?, "intersection"));
     r.scalar("range_minus", |a| single(difference(a)?, "difference"));
-    r.scalar("range_merge", |a| {
-        let all = if a.has(1) { union(a)? } else { parts(&a[0])?.to_vec() };
-        Ok(span(&all).map_or(Range::EMPTY, |(start, end)| Range::between(start, end)).into())
-    });
+    r.scalar("range_merge", hull);
     r.set("unnest(anymultirange)", |a| {
         let ranges = parts(&a[0])?.to_vec();
         Ok(Box::new(ranges.into_iter().map(|range| Ok(range.into()))))
@@ -125,7 +122,7 @@ fn overlaps<'a>(x: &'a [Range], y: &'a [Range]) -> impl Iterator<Item = Span<'a>
     x.iter().flat_map(move |x| {
         let reached = y[y.partition_point(|y| y.end() <= x.start())..].iter();
         let met = reached.take_while(|y| y.start() < x.end());
-        met.map(|y| (x.start().max(y.start()), x.end().min(y.end())))
+        met.map(|y| (y.start().max(x.start()), x.end().min(y.end())))
     })
 }
 
@@ -135,6 +132,13 @@ fn common(x: &[Range], y: &[Range]) -> Vec<Range> {
 
 fn union(a: &Args) -> Result<Vec<Range>> {
     Ok(Range::merged([parts(&a[0])?, parts(&a[1])?].concat()))
+}
+
+/// The least range that covers all the arguments.
+fn hull(a: &Args) -> Result<Value> {
+    let all = a.values.iter().map(parts).collect::<Result<Vec<_>>>()?;
+    let outer = all.into_iter().filter_map(span).reduce(|x, y| (y.0.min(x.0), x.1.max(y.1)));
+    Ok(outer.map_or(Range::EMPTY, |(start, end)| Range::between(start, end)).into())
 }
 
 fn intersection(a: &Args) -> Result<Vec<Range>> {

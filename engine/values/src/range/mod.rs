@@ -95,6 +95,10 @@ impl Range {
         ranges.sort();
         ranges.dedup_by(|next, kept| {
             let touches = next.start() <= kept.end();
+            // Of equal bounds, such as 1.0 and 1.00, the server keeps the later.
+            if next.start() == kept.start() {
+                kept.lower = next.lower.clone();
+            }
             if touches && next.end() >= kept.end() {
                 kept.upper = next.upper.clone();
             }

@@ -33,7 +33,7 @@ const FAMILIES: [[&str; 4]; 8] = [
 ];
 
 /// Their last digits depend on the platform's library.
-pub(crate) const INEXACT: &str = "acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh cbrt \
+const INEXACT: &str = "acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh cbrt \
     cos cosd cosh cot cotd dcbrt dexp dlog1 dlog10 dpow erf erfc exp ln log log10 pow power sin sind \
     sinh tan tand tanh";
 
@@ -148,9 +148,17 @@ pub(crate) fn is_inexact(function: &Function) -> bool {
     function.result == "float8" && INEXACT.split(' ').any(|name| name == function.name)
 }
 
+fn number(outcome: &Outcome) -> Option<f64> {
+    outcome.clone().ok()??.parse().ok()
+}
+
 fn is_close(ours: &Outcome, theirs: &Outcome) -> bool {
-    let number = |outcome: &Outcome| outcome.clone().ok()??.parse::<f64>().ok();
     number(ours).zip(number(theirs)).is_some_and(|(a, b)| (a - b).abs() <= b.abs() * 5e-16)
+}
+
+/// The sign is all that a comparison function promises.
+fn has_same_sign(ours: &Outcome, theirs: &Outcome) -> bool {
+    number(ours).zip(number(theirs)).is_some_and(|(a, b)| a * b > 0.0)
 }
 
 #[test]
@@ -172,6 +180,7 @@ fn every_function_agrees_with_the_server() {
             for ((texts, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries)) {
                 let ours = function.run(texts);
                 let alike = listed.volatile && ours.is_ok() && theirs.is_ok()
+                    || function.name.ends_with("cmp") && has_same_sign(&ours, &theirs)
                     || is_inexact(function) && is_close(&ours, &theirs);
                 report.compare(&function.name, query, if alike { &theirs } else { &ours }, &theirs);
                 if !listed.volatile && ours == theirs {
