@@ -4,6 +4,7 @@
 use std::cmp::Ordering;
 
 use crate::array::Array;
+use crate::bits;
 use crate::error::{Error, Result};
 use crate::registry::{Args, Registry};
 use crate::types::{EnumType, Kind, Type};
@@ -109,7 +110,7 @@ fn enum_range(a: &Args) -> Result<Value> {
 fn modify(a: &Args) -> Result<Value> {
     let typmod = a.int_or(1, -1)? as i32;
     let modifier = match a.call.result.kind() {
-        Kind::Bit | Kind::VarBit if typmod > 0 => vec![typmod],
+        Kind::Bit | Kind::VarBit if (1..=bits::MAX_LENGTH).contains(&typmod.into()) => vec![typmod],
         Kind::Varchar | Kind::Bpchar if typmod >= 4 => vec![typmod - 4],
         Kind::Numeric if typmod >= 4 => vec![(typmod - 4) >> 16, (typmod - 4) << 21 >> 21],
         _ => return Ok(a[0].clone()),

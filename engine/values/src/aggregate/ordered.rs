@@ -46,7 +46,11 @@ fn sort<'a>(values: &mut [Value], a: &Args<'a>) -> Result<&'a Type> {
 
 /// With no rows, a single fraction is still checked.
 fn no_percentile(a: &Args) -> Result<Value> {
-    if matches!(a[0], Value::Float(_)) { percentiles(&mut [Value::Null], a, discrete) } else { Ok(Value::Null) }
+    if matches!(a[0], Value::Float(_)) {
+        percentiles(&mut [Value::Null], a, discrete)
+    } else {
+        Ok(Value::Null)
+    }
 }
 
 type Pick = fn(&[Value], f64, &Args) -> Result<Value>;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::subscripts::subscript_error;
-use super::{Array, Dimension, count, forms};
+use super::{Array, Dimension, MAX_DIMENSIONS, count, forms, too_many_dimensions};
 use crate::error::{Error, Result};
 use crate::order::Order;
 use crate::polymorphic::comparable;
@@ -120,6 +120,9 @@ fn fill(a: &Args) -> Result<Value> {
         }
     };
     let lengths: Vec<i32> = numbers(a.array(1)?)?;
+    if lengths.len() > MAX_DIMENSIONS {
+        return Err(too_many_dimensions());
+    }
     let lowers = if a.has(2) { numbers(a.array(2)?)? } else { vec![1; lengths.len()] };
     if lowers.len() != lengths.len() {
         return Err(wrong());

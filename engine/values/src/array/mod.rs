@@ -11,7 +11,8 @@ use crate::error::{Error, Result};
 use crate::value::Value;
 
 pub(crate) const MAX_DIMENSIONS: usize = 6;
-const MAX_ELEMENTS: i64 = 134_217_727;
+/// As many as fit a gibibyte.
+const MAX_ELEMENTS: i64 = (1 << 30) / size_of::<Value>() as i64;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Array {

@@ -1,6 +1,6 @@
 //! The SQL functions on bit strings.
 
-use super::Bits;
+use super::{Bits, MAX_LENGTH};
 use crate::error::{Error, Result};
 use crate::integer::functions::{width, wrapped};
 use crate::registry::{Args, Registry};
@@ -41,7 +41,7 @@ pub(crate) fn register(r: &mut Registry) {
     });
     r.scalar("bit(int{4|8},int4)", |a| {
         let (number, length) = (a.int(0)?, a.int_or(1, a.call.result.typmod().into())?);
-        let length = if (1..=83_886_080).contains(&length) { length } else { 1 };
+        let length = if (1..=MAX_LENGTH).contains(&length) { length } else { 1 };
         collect((0..length).rev().map(|place| number >> place.min(63) & 1 == 1))
     });
     r.scalar("int{4|8}(bit)", |a| match bits(a, 0)? {

@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::forms::Wire;
 use crate::types::{Kind, Type};
 
+/// The longest that a modifier can ask for.
+pub(crate) const MAX_LENGTH: i64 = 83_886_080;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bits(Arc<[bool]>);
 

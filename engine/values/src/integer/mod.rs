@@ -29,7 +29,8 @@ pub(crate) fn parse(text: &str, ty: &Type) -> Result<Value> {
         let start = digits.split(|c: char| !c.is_digit(radix)).next().unwrap_or_default();
         let before_last = &start[..start.len().saturating_sub(1)];
         let limit = (1 << (functions::width(ty) - 1)) / u64::from(radix);
-        let fits = before_last.is_empty() || u64::from_str_radix(before_last, radix).is_ok_and(|n| n <= limit);
+        let fits = before_last.is_empty()
+            || u64::from_str_radix(before_last, radix).is_ok_and(|n| n <= limit);
         return Err(if fits { Error::syntax(name, text) } else { too_large(text, name) });
     };
     let magnitude = u64::from_str_radix(&digits, radix).ok().map(i128::from);

@@ -131,7 +131,11 @@ impl Numeric {
                 return Numeric::ONE.round(result_scale(0, &[self, exponent]));
             }
             6.. => f64::from(self.cmp(&Numeric::ONE) as i32 * exponent.sign()) * MAX_EXPONENT,
-            _ => product(8).to_f64().unwrap_or(0.0) / 1e8,
+            _ => {
+                let places = (8 - self.ln_exponent()).max(0);
+                let rough = self.ln_at(places) * &*exponent.coefficient();
+                format!("{}e-{places}", shifted(&rough, -exponent.scale())).parse().unwrap_or(0.0)
+            }
         };
         exp_to(size, result_scale((size * LOG10_E) as i32, &[self, exponent]), product)
     }

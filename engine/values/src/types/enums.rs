@@ -9,14 +9,14 @@ use std::collections::BTreeMap;
 
 use crate::value::Value;
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct EnumType {
     labels: Vec<Label>,
     /// Positions, in the order of the labels' ids.
     by_id: Vec<u32>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Label {
     pub id: u32,
     pub name: String,

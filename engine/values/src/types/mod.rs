@@ -11,10 +11,10 @@ pub use enums::{EnumType, Label};
 use crate::error::{Error, Result};
 
 /// Shared, so that a clone is cheap.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Type(Arc<Definition>);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Definition {
     oid: u32,
     name: String,
@@ -26,7 +26,7 @@ struct Definition {
 }
 
 /// How a type's values behave. A domain has the kind of its base type.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
     Bool,
     Int2,
@@ -76,7 +76,7 @@ pub enum Kind {
     Multirange(Type),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Field {
     pub name: String,
     pub ty: Type,

@@ -62,8 +62,12 @@ impl Function {
         }
         let call = format!("\"{}\"({})", self.name, args.join(", "));
         match self.kind.as_str() {
-            "set" => format!("SELECT array_agg(shown(x))::text FROM (SELECT {call} x LIMIT {ROWS})"),
-            _ => format!("SELECT CASE num_nulls(x) WHEN 0 THEN format('%s', x) END FROM (SELECT {call} x OFFSET 0)"),
+            "set" => {
+                format!("SELECT array_agg(shown(x))::text FROM (SELECT {call} x LIMIT {ROWS})")
+            }
+            _ => format!(
+                "SELECT CASE num_nulls(x) WHEN 0 THEN format('%s', x) END FROM (SELECT {call} x OFFSET 0)"
+            ),
         }
     }
 
@@ -108,13 +112,16 @@ impl Function {
         }
         call.args = types;
         let args = Args { values: &values, call: &call, cx };
-        let shown = |value: Value, ty: &Type| (!value.is_null()).then(|| ty.to_text(&value, cx)).transpose();
+        let shown = |value: Value, ty: &Type| {
+            (!value.is_null()).then(|| ty.to_text(&value, cx)).transpose()
+        };
         match self.kind.as_str() {
             "scalar" => shown(registry::scalar(name, &declared)?(&args)?, &call.result),
             "set" => {
                 let rows = registry::set(name, &declared)?(&args)?.take(ROWS);
                 let rows = rows.map(|row| Ok(Value::from(shown(row?, &call.result)?)));
-                let rows = Some(rows.collect::<Result<Array>>()?).filter(|a| !a.elements().is_empty());
+                let rows =
+                    Some(rows.collect::<Result<Array>>()?).filter(|a| !a.elements().is_empty());
                 shown(rows.into(), &ty("_text").unwrap())
             }
             _ => {

@@ -16,7 +16,9 @@ fn random_text(ty: &Type, rng: &mut Rng) -> Option<String> {
     Some(match ty.kind() {
         Kind::Int8 => int.to_string(),
         Kind::Float8 => f64::from_bits(int as u64).to_string(),
-        Kind::Numeric => format!("{}{}e{}", int >> 40, pick(&["0", "1", "99", "00000000000"]), int % 9),
+        Kind::Numeric => {
+            format!("{}{}e{}", int >> 40, pick(&["0", "1", "99", "00000000000"]), int % 9)
+        }
         Kind::Bytea => format!("\\x{}", pick(&["00", "01", "02", "fe", "ff"])),
         Kind::Text | Kind::Bpchar | Kind::Citext => pick(&["a", "A", " ", "\u{1}", "\u{2}", "é"]),
         Kind::VarBit => pick(&["0", "1", "00000000"]),
@@ -62,9 +64,8 @@ fn shown(value: &Value, ty: &Type) -> Option<String> {
 
 #[test]
 fn keys_sort_and_hashes_agree_as_values_do() {
-    let orders = [false, true].map(|descending| {
-        [false, true].map(|nulls_first| Order { descending, nulls_first })
-    });
+    let orders = [false, true]
+        .map(|descending| [false, true].map(|nulls_first| Order { descending, nulls_first }));
     for (ty, mut values) in columns() {
         let hash = |value: &Value| {
             let mut state = DefaultHasher::new();
@@ -99,7 +100,9 @@ fn every_form_gives_the_value_back() {
             let (mut codec, mut spilled) = (spill::Codec::default(), Vec::new());
             codec.encode(value, &mut spilled);
             copies.push(codec.decode(&mut &spilled[..]));
-            for order in [Order::ASCENDING, Order::DESCENDING].iter().filter(|_| key::is_decodable(&ty)) {
+            for order in
+                [Order::ASCENDING, Order::DESCENDING].iter().filter(|_| key::is_decodable(&ty))
+            {
                 let bytes = [encoded(value, &ty, *order), vec![7]].concat();
                 let mut rest = &bytes[..];
                 copies.push(key::decode(&mut rest, &ty, *order));
@@ -185,7 +188,10 @@ fn records_survive_added_and_dropped_fields() {
     let read = |ty| Row::new(&bytes).unwrap().get(0, ty).unwrap();
     assert_eq!(shown(&read(&added), &added).unwrap(), "(1,2,)");
     assert_eq!(shown(&read(&dropped), &dropped).unwrap(), "(2,)");
-    assert_eq!(encoded(&read(&added), &added, Order::ASCENDING), encoded(&value, &old, Order::ASCENDING));
+    assert_eq!(
+        encoded(&read(&added), &added, Order::ASCENDING),
+        encoded(&value, &old, Order::ASCENDING)
+    );
 }
 
 #[test]
@@ -222,7 +228,8 @@ fn layouts_do_not_change() {
     ] {
         let ty = ty(name).unwrap();
         let value = ty.parse(text, &Context::new()).unwrap();
-        let hex = |bytes: &[u8]| bytes.iter().map(|b| format!("{b:02x}")).collect::<Vec<_>>().join(" ");
+        let hex =
+            |bytes: &[u8]| bytes.iter().map(|b| format!("{b:02x}")).collect::<Vec<_>>().join(" ");
         assert_eq!(hex(&encoded(&value, &ty, Order::ASCENDING)), key, "{name} {text}");
         assert_eq!(hex(&stored(&[value])[2..]), column, "{name} {text}");
     }

@@ -112,7 +112,9 @@ fn binary_forms_and_order_agree_with_the_server() {
             let received = outcome(ty.receive(&theirs, &cx), &ty);
             report.compare(name, &query, &received, &outcome(Ok(value(text)), &ty));
         }
-        if !matches!(ty.kind(), Kind::Json | Kind::JsonPath) && ty.element().is_none_or(|e| *e.kind() != Kind::Json) {
+        if !matches!(ty.kind(), Kind::Json | Kind::JsonPath)
+            && ty.element().is_none_or(|e| *e.kind() != Kind::Json)
+        {
             let mut sorted = texts.clone();
             sorted.sort_by(|a, b| ty.compare(&value(a), &value(b)));
             let neighbours = sorted.windows(2).map(|pair| {
@@ -144,7 +146,8 @@ fn subscripts_agree_with_the_server() {
         let spans: Vec<_> = (0..rank).map(|_| (bound(-1), bound(1))).collect();
         let shown = |bound: Option<i32>| bound.map(|n| n.to_string()).unwrap_or_default();
         let element: String = indexes.iter().map(|index| format!("[{index}]")).collect();
-        let slice: String = spans.iter().map(|s| format!("[{}:{}]", shown(s.0), shown(s.1))).collect();
+        let slice: String =
+            spans.iter().map(|s| format!("[{}:{}]", shown(s.0), shown(s.1))).collect();
         let reset = format!("UPDATE t SET a = '{text}'; ");
         let queries = [
             format!("SELECT shown(('{text}'::int4[]){element})"),

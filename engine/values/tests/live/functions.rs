@@ -59,7 +59,8 @@ fn concrete(declared: &str, family: [&'static str; 4]) -> Option<String> {
 
 /// Each way to call one row of `pg_proc`.
 fn instances(row: &postgres::Row) -> Vec<Listed> {
-    let (declared, result, order): (Vec<String>, String, String) = (row.get(5), row.get(6), row.get(7));
+    let (declared, result, order): (Vec<String>, String, String) =
+        (row.get(5), row.get(6), row.get(7));
     let kinds: &[&str] = match (row.get(1), row.get(2), order.as_str()) {
         (true, _, "n") => &["aggregate"],
         (true, ..) => &["ascending", "descending"],
@@ -69,7 +70,8 @@ fn instances(row: &postgres::Row) -> Vec<Listed> {
     let mut functions = Vec::new();
     for (family, kind) in FAMILIES.iter().flat_map(|f| kinds.iter().map(move |kind| (*f, kind))) {
         let args = declared.iter().map(|name| concrete(name, family)).collect::<Option<Vec<_>>>();
-        let result = if result == "record" { Some(result.clone()) } else { concrete(&result, family) };
+        let result =
+            if result == "record" { Some(result.clone()) } else { concrete(&result, family) };
         let (Some(args), Some(result)) = (args, result) else { continue };
         let plain = Function {
             kind: kind.to_string(),
@@ -177,7 +179,8 @@ fn every_function_agrees_with_the_server() {
             let function = &listed.function;
             let cases = cases(listed, count, &mut Rng::with_seed(registered));
             let queries: Vec<_> = cases.iter().map(|texts| function.query(texts)).collect();
-            for ((texts, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries)) {
+            for ((texts, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries))
+            {
                 let ours = function.run(texts);
                 let alike = listed.volatile && ours.is_ok() && theirs.is_ok()
                     || function.name.ends_with("cmp") && has_same_sign(&ours, &theirs)

@@ -28,7 +28,9 @@ impl Recorder {
         let shown = answer.as_ref().map_or_else(|code| format!("{ERROR}{code}"), visible);
         let texts: String = texts.iter().map(|text| format!("\t{}", visible(text))).collect();
         let spread = u8::from(*spread);
-        let line = format!("{kind}\t{name}\t{declared}\t{args}\t{result}\t{spread}\t{direct}\t{shown}{texts}\n");
+        let line = format!(
+            "{kind}\t{name}\t{declared}\t{args}\t{result}\t{spread}\t{direct}\t{shown}{texts}\n"
+        );
         // `age` of one argument counts from today.
         let lasting = !is_inexact(function) && name != "age";
         if lasting && shown.len() + texts.len() < 90 && !line.contains('\r') {
@@ -40,7 +42,8 @@ impl Recorder {
 
     pub(crate) fn write(self) {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/recorded.tsv");
-        std::fs::write(path, self.lines.into_values().map(|best| best.1).collect::<String>()).unwrap();
+        std::fs::write(path, self.lines.into_values().map(|best| best.1).collect::<String>())
+            .unwrap();
     }
 }
 
@@ -61,7 +64,8 @@ fn functions_give_the_recorded_answers() {
             spread: fields[5] == "1",
             direct: fields[6].parse().unwrap(),
         };
-        let answer = fields[7].strip_prefix(ERROR).map_or(Ok(text(&fields[7])), |code| Err(code.into()));
+        let answer =
+            fields[7].strip_prefix(ERROR).map_or(Ok(text(&fields[7])), |code| Err(code.into()));
         assert_eq!(function.run(&fields[8..].iter().map(text).collect()), answer, "{line}");
     }
 }

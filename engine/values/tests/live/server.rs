@@ -40,7 +40,9 @@ impl Server {
             FROM unnest($1::text[]) WITH ORDINALITY q(q, n), attempt(q) ORDER BY n";
         let rows = self.client.query(all, &[&queries]).unwrap();
         let text = |bytes: Option<&[u8]>| bytes.map(|bytes| String::from_utf8_lossy(bytes).into());
-        rows.iter().map(|row| row.get::<_, Option<_>>(1).map_or(Ok(text(row.get(0))), Err)).collect()
+        rows.iter()
+            .map(|row| row.get::<_, Option<_>>(1).map_or(Ok(text(row.get(0))), Err))
+            .collect()
     }
 }
 

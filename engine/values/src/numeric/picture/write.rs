@@ -2,6 +2,7 @@
 
 use super::{Anchor, Item, Picture};
 use crate::error::{Error, Result};
+use crate::float::narrowed;
 use crate::numeric::{Numeric, ten_to};
 use crate::types::{Kind, Type};
 use crate::value::Value;
@@ -13,13 +14,15 @@ pub(super) fn to_char(value: &Value, ty: &Type, picture: &Picture) -> Result<Str
     let shift = picture.shift.unwrap_or(0);
     let (whole, mut fraction) = (picture.whole + shift, picture.fraction);
     let text = match *value {
-        Value::Float(number) if number.is_finite() => {
-            let single = matches!(ty.kind(), Kind::Float4);
-            let number = number * 10_f64.powi(shift as i32);
-            let (number, precise) = if single { ((number as f32).into(), 6) } else { (number, 15) };
-            let precise: usize = precise;
-            fraction = fraction.min(precise.saturating_sub(format!("{:.0}", number.abs()).len()));
-            format!("{number:.fraction$}")
+        Value::Float(number) => {
+            let precise: usize = if matches!(ty.kind(), Kind::Float4) { 6 } else { 15 };
+            let number = narrowed(number * 10_f64.powi(shift as i32), ty);
+            let shown = |places: usize| match number.is_finite() {
+                true => format!("{number:.places$}"),
+                false => Numeric::from_f64(number).to_string(),
+            };
+            fraction = fraction.min(precise.saturating_sub(shown(0).trim_start_matches('-').len()));
+            shown(fraction)
         }
         _ => {
             let shifted = exact(value)?.mul(&Numeric::from_big(ten_to(shift as i32), 0)?)?;
