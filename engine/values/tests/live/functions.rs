@@ -193,8 +193,8 @@ fn every_function_agrees_with_the_server() {
         }
     }
     println!("{registered} functions");
-    report.finish();
     if std::env::var_os("ROWPROOF_TEST_RECORD").is_some() {
         recorder.write();
     }
+    report.finish();
 }
