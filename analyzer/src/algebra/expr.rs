@@ -87,6 +87,8 @@ pub type Modifier = Vec<i32>;
 pub enum CastMethod {
     /// The value stays as it is, apart from any modifier or domain constraint.
     Relabel,
+    /// Like `Relabel` to a modifier, but a value that is too long is refused rather than cut.
+    Fit,
     Function(FunctionId),
     /// Through the text forms of the two types.
     Text,

@@ -56,7 +56,19 @@ fn cast(expr: Expr, method: CastMethod, modifier: Modifier, ty: TypeId) -> Expr 
 
 pub(super) fn with_modifier(expr: Expr, modifier: &Modifier) -> Expr {
     let ty = expr.ty;
-    if modifier.is_empty() { expr } else { cast(expr, CastMethod::Relabel, modifier.clone(), ty) }
+    if modifier.is_empty() { expr } else { cast(expr, CastMethod::Fit, modifier.clone(), ty) }
+}
+
+/// A cast that is written out cuts a value to its modifier.
+pub(super) fn cutting(mut expr: Expr) -> Expr {
+    let mut step = &mut expr;
+    while let ExprKind::Cast(method, _) = &mut step.kind {
+        if *method == CastMethod::Fit {
+            *method = CastMethod::Relabel;
+        }
+        step = &mut step.args[0];
+    }
+    expr
 }
 
 impl Binder<'_> {
@@ -117,7 +129,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn explicit(&mut self, expr: Expr, to: TypeId) -> Result<Expr> {
-        self.convert(expr, to, CastContext::Explicit, &cannot_cast)
+        self.convert(expr, to, CastContext::Explicit, &cannot_cast).map(cutting)
     }
 
     /// Converts the operand of a construct that takes one type only.

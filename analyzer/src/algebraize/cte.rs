@@ -227,7 +227,11 @@ impl Binder<'_> {
                     Diagnostic::error(Code::UnknownColumn, missing.span, message).state("42601")
                 );
             }
-            let options = by.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(", ");
+            // The options are the positions of the columns that it tracks.
+            let position = |by: &Name| own.iter().position(|(name, _)| *name == by.text);
+            let positions: Vec<_> =
+                by.iter().filter_map(position).map(|at| at.to_string()).collect();
+            let options = positions.join(", ");
             let special =
                 ExprKind::Special(Special { name: kind, options, nulls: NullRule::Total });
             added.push((

@@ -1,7 +1,7 @@
 //! Expressions: the dispatch, constants, and the forms that choose among values.
 
 use super::binder::{Binder, consequence};
-use super::convert::{array_of, with_modifier};
+use super::convert::{array_of, cutting, with_modifier};
 use super::scope::Clause;
 use crate::algebra::{CastMethod, Expr, ExprKind};
 use crate::catalog::TypeKind;
@@ -234,7 +234,7 @@ impl Binder<'_> {
             }
             _ => self.expr(value)?,
         };
-        let mut cast = with_modifier(self.explicit(value, target)?, &modifier);
+        let mut cast = cutting(with_modifier(self.explicit(value, target)?, &modifier));
         if modifier.is_empty() && self.has_modifier(&cast) == Some(true) {
             cast =
                 Expr::new(ExprKind::Cast(CastMethod::Relabel, modifier), vec![cast], target, span);

@@ -108,6 +108,11 @@ pub(crate) fn assigned(
     binder.in_level(|binder| binder.assign(value, ty, modifier, "the result"))
 }
 
+/// Converts a value as a cast that is written out does.
+pub(crate) fn converted(catalog: &Catalog, value: Expr, ty: TypeId) -> Result<Expr> {
+    Binder::new(catalog, Rules::of(catalog).typing).in_level(|binder| binder.explicit(value, ty))
+}
+
 /// Binds the query of a view or of CREATE TABLE AS. Any INTO clause is the caller's to look at.
 pub(crate) fn definition(catalog: &Catalog, query: &ast::Query) -> Result<Plan> {
     let mut binder = Binder::new(catalog, Rules::of(catalog).typing);

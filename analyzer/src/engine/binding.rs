@@ -68,3 +68,9 @@ pub fn bind_argument(catalog: &Catalog, argument: &Argument, ty: TypeId) -> Resu
 pub fn assigned(catalog: &Catalog, value: Expr, ty: TypeId, modifier: &Modifier) -> Result<Expr> {
     algebraize::assigned(catalog, value, ty, modifier)
 }
+
+/// Converts a value as an assignment does, or failing that as a cast that is written out.
+pub fn converted(catalog: &Catalog, value: Expr, ty: TypeId) -> Result<Expr> {
+    assigned(catalog, value.clone(), ty, &Modifier::new())
+        .or_else(|_| algebraize::converted(catalog, value, ty))
+}

@@ -8,7 +8,7 @@ mod definitions;
 mod grammar;
 mod written;
 
-pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default};
+pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default, converted};
 pub use commands::*;
 pub use definitions::{Applied, Definer, install_extension};
 pub use written::{bind_domain, bind_relation, bind_view, read_expr, shown_expr};

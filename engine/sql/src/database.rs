@@ -11,7 +11,7 @@ use crate::access::Common;
 use crate::connection::Connection;
 use crate::description::{self, Trees};
 use crate::error::Result;
-use crate::run;
+use crate::plan;
 use crate::schema::{Schema, TEMPORARY_PREFIX};
 use crate::settings::Settings;
 use crate::shared::Shared;
@@ -117,7 +117,7 @@ impl Database {
             locks: trees.locks,
             sequences: Default::default(),
             temp_dir: options.temp_dir,
-            evaluate: run::evaluate,
+            evaluate: plan::evaluate,
         };
         let shared =
             Shared::new(common, trees, (schema, definer), settings, options.transaction_memory);

@@ -26,7 +26,6 @@
 //! | `ddl`, `copy` | the statements that are no queries |
 //! | `connection` | statements, portals and transactions |
 //! | `database` | opening, migrating, checking and backing up |
-#![allow(dead_code, unused_imports, reason = "the planner is not here yet")]
 
 mod access;
 mod connection;
@@ -35,10 +34,11 @@ mod database;
 mod ddl;
 mod description;
 mod error;
-mod run;
+mod plan;
 mod schema;
 mod settings;
 mod shared;
+mod vm;
 
 pub use connection::{
     CancelHandle, Column, Connection, Copying, Parsed, Portal, Statement, Status,

@@ -70,6 +70,14 @@ impl<'a> Context<'a> {
         self.txn.view().clone()
     }
 
+    /// Runs a statement of a function, whose rows and duties are not those of its caller.
+    pub(crate) fn nested(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = (self.written.take(), std::mem::take(&mut self.duties));
+        let result = run(self).and_then(|()| self.finish_statement());
+        (self.written, self.duties) = outer;
+        result
+    }
+
     /// What functions on values may know.
     #[inline]
     pub(crate) fn values(&self) -> &rowproof_values::Context {

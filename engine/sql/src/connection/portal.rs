@@ -12,7 +12,7 @@ use super::{Column, Connection, Status};
 use crate::access::Context;
 use crate::copy;
 use crate::error::{Error, Result};
-use crate::run::Execution;
+use crate::vm::Execution;
 use crate::schema::Schema;
 
 /// A running statement. It borrows nothing, so several can be open, each until its transaction ends.

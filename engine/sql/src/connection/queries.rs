@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use rowproof_analyzer::algebra::{Action, Op, Plan};
 use rowproof_analyzer::engine::{self, Query};
 use rowproof_analyzer::ids::TypeId;
-use rowproof_storage::{Snapshot, Tree};
+use rowproof_storage::Snapshot;
 use rowproof_values::{Type, Value};
 
 use super::portal::{Portal, Rows, Stream};
@@ -13,7 +13,8 @@ use super::{Column, Connection, Statement};
 use crate::access::Session;
 use crate::ddl::temporary_schema;
 use crate::error::{Error, Result};
-use crate::run::{self, Execution, Program};
+use crate::plan;
+use crate::vm::{Execution, Program};
 use crate::schema::Schema;
 use crate::settings;
 
@@ -37,8 +38,6 @@ impl View {
 #[derive(Debug)]
 pub(super) struct Planned {
     schema: Weak<Schema>,
-    /// Each table's rows at the time.
-    sizes: Vec<(Tree, u64)>,
     program: Arc<Program>,
     /// The command tag, without its count.
     verb: &'static str,
@@ -87,15 +86,11 @@ impl Planned {
     ) -> Result<Arc<Planned>> {
         engine::with_stack(query.deep, || {
             let engine::Bound { plan, params } = engine::bind(&schema.catalog, query, declared)?;
-            let trees = plan.uses.relations.iter().filter_map(|id| schema.stored(*id)?.tree);
-            let sizes =
-                trees.map(|tree| (tree, snapshot.row_estimate(tree).unwrap_or(0))).collect();
             let verb = verb(&plan);
             let gives_rows = verb == "SELECT" || !plan.outputs.is_empty();
             Ok(Arc::new(Planned {
                 schema: Arc::downgrade(schema),
-                sizes,
-                program: run::compile(schema, snapshot, &plan, &params)?,
+                program: Arc::new(plan::compile(schema, &plan, snapshot)?),
                 verb,
                 params: params.iter().map(|id| schema.ty(*id)).collect::<Result<_>>()?,
                 columns: gives_rows.then(|| columns(schema, &plan)).transpose()?,
@@ -105,11 +100,7 @@ impl Planned {
 
     /// Whether it was made for these definitions, and for tables of about this size.
     fn suits(&self, schema: &Arc<Schema>, snapshot: &Snapshot) -> bool {
-        let near = |(tree, then): &(Tree, u64)| {
-            let now = snapshot.row_estimate(*tree).unwrap_or(0);
-            now.max(*then) <= now.min(*then) * 4 + 16
-        };
-        self.schema.as_ptr() == Arc::as_ptr(schema) && self.sizes.iter().all(near)
+        self.schema.as_ptr() == Arc::as_ptr(schema) && !self.program.is_stale(snapshot)
     }
 
     pub(super) fn declared(&self) -> Vec<Option<TypeId>> {
@@ -184,7 +175,7 @@ impl Connection {
     ) -> Result<Portal> {
         let snapshot = self.take_snapshot()?.view().clone();
         let planned = statement.plan(&self.view.schema, &snapshot, query)?;
-        if !run::writes(&planned.program) {
+        if !planned.program.writes {
             let execution = Execution::new(planned.program.clone(), params);
             let (schema, serial) = (self.view.schema.clone(), self.transaction.serial);
             let rows = Rows::Streamed(Box::new(Stream { execution, schema, snapshot, serial }));
@@ -217,7 +208,7 @@ impl Connection {
         let declared = statement.plan(schema, &snapshot, query)?.declared();
         let mut lines = engine::with_stack(query.deep, || {
             let bound = engine::bind(&schema.catalog, query, &declared)?;
-            run::explain(schema, &snapshot, &bound.plan, &bound.params, bytecode)
+            plan::explain(schema, &bound.plan, &snapshot, bytecode)
         })?;
         if analyze {
             let started = std::time::Instant::now();

@@ -12,7 +12,7 @@ use rowproof_storage::{Locked, TreeLock, Wait};
 use super::{Editor, refusals, rewrite, validate};
 use crate::access::Context;
 use crate::error::Result;
-use crate::run;
+use crate::plan;
 
 /// Whether a value of type `outer` can hold one of type `inner`.
 pub(super) fn holds(catalog: &Catalog, outer: TypeId, inner: TypeId) -> bool {
@@ -30,7 +30,7 @@ pub(super) fn holds(catalog: &Catalog, outer: TypeId, inner: TypeId) -> bool {
 /// Inserts the rows of a query into a table of the same columns, and counts them.
 pub(super) fn fill(cx: &mut Context, id: RelationId, plan: &Plan) -> Result<u64> {
     let (table, mut count) = (cx.schema.table(id)?, 0);
-    run::each_row(cx, plan, |cx, row| {
+    plan::each_row(cx, plan, |cx, row| {
         count += 1;
         cx.insert(&table, &mut row.to_vec())
     })?;

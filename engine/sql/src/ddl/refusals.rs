@@ -12,7 +12,7 @@ use super::define::holds;
 use super::tables::method;
 use crate::access::Context;
 use crate::error::{Error, Result};
-use crate::run;
+use crate::plan;
 use crate::schema::{Fill, KeySource, Table};
 
 /// Those whose types the engine has. A function of theirs that it lacks is refused when it is used.
@@ -170,7 +170,7 @@ pub(super) fn check_definitions(cx: &mut Context, applied: &Applied) -> Result<(
             rules
                 .iter()
                 .flat_map(|rule| &rule.check)
-                .try_for_each(|check| run::prepare(check, cx))?;
+                .try_for_each(|check| plan::prepare(check, cx))?;
         }
     }
     for id in &applied.relations {
@@ -191,7 +191,7 @@ fn check_table(cx: &mut Context, id: RelationId, table: &Table) -> Result<()> {
     let relation = catalog.relation(id);
     for (slot, column) in table.live_columns() {
         match &column.fill {
-            Fill::Default(formula) => run::prepare(formula, cx)?,
+            Fill::Default(formula) => plan::prepare(formula, cx)?,
             Fill::Generated(formula) => fixed.push(("generation expression", formula)),
             _ => {}
         }
@@ -227,9 +227,9 @@ fn check_table(cx: &mut Context, id: RelationId, table: &Table) -> Result<()> {
                 format!("functions in {place} must be marked IMMUTABLE"),
             ));
         }
-        run::prepare(formula, cx)?;
+        plan::prepare(formula, cx)?;
     }
-    table.checks.iter().try_for_each(|(_, condition)| run::prepare(condition, cx))
+    table.checks.iter().try_for_each(|(_, condition)| plan::prepare(condition, cx))
 }
 
 fn check_body(catalog: &Catalog, function: &Function) -> Result<()> {

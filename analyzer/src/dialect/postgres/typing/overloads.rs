@@ -73,7 +73,7 @@ fn as_cast(catalog: &Catalog, call: &CallShape) -> Option<TypeId> {
     let string = catalog.type_def(to).category == STRING_CATEGORY;
     let is_cast = match cast(catalog, from, to, CastContext::Explicit)? {
         _ if from == TypeId::UNKNOWN => call.literal || string,
-        CastMethod::Relabel => true,
+        CastMethod::Relabel | CastMethod::Fit => true,
         CastMethod::Text => !(row && string),
         CastMethod::Function(_) | CastMethod::Parts => false,
     };
