@@ -12,8 +12,8 @@ use super::{Column, Connection, Status};
 use crate::access::Context;
 use crate::copy;
 use crate::error::{Error, Result};
-use crate::vm::Execution;
 use crate::schema::Schema;
+use crate::vm::Execution;
 
 /// A running statement. It borrows nothing, so several can be open, each until its transaction ends.
 pub struct Portal {

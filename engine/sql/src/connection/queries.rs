@@ -14,9 +14,9 @@ use crate::access::Session;
 use crate::ddl::temporary_schema;
 use crate::error::{Error, Result};
 use crate::plan;
-use crate::vm::{Execution, Program};
 use crate::schema::Schema;
 use crate::settings;
+use crate::vm::{Execution, Program};
 
 /// The definitions as the connection sees them. A plan lasts as long as its view.
 pub(super) struct View {
