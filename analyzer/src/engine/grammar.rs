@@ -22,7 +22,7 @@ pub(super) fn command<'a>(tokens: Vec<Token<'a>>, text: &'a str, deep: bool) -> 
     }
     let mut grammar = Grammar { p: Parser::new(tokens), text, deep };
     let command = grammar.command()?;
-    if !matches!(command, Command::Unsupported(_)) {
+    if !matches!(command, Command::Unsupported(_) | Command::Define(_)) {
         grammar.p.expect_end()?;
     }
     Ok(command)
