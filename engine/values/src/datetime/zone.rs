@@ -75,7 +75,7 @@ impl TimeZone {
         &self.0.name
     }
 
-    pub(super) fn fixed(east: i64) -> Option<TimeZone> {
+    pub(crate) fn fixed(east: i64) -> Option<TimeZone> {
         let east = i32::try_from(east).ok().filter(|east| east.unsigned_abs() < MAX_OFFSET as u32)?;
         let mut shown = String::new();
         write_offset(east, false, &mut shown);

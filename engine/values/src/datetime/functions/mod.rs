@@ -16,7 +16,11 @@ use crate::registry::{Args, Registry};
 use crate::value::Value;
 
 pub(crate) fn register(r: &mut Registry) {
-    r.scalar("now transaction_timestamp", |a| Ok(a.cx.transaction_start.into()));
+    r.scalar("now transaction_timestamp current_timestamp", |a| Ok(a.cx.transaction_start.into()));
+    r.scalar("localtimestamp", |a| Ok(a.cx.transaction_start.local(&a.cx.time_zone)?.into()));
+    r.scalar("current_date", |a| Ok(a.cx.transaction_start.local(&a.cx.time_zone)?.date().into()));
+    r.scalar("localtime", |a| Ok(a.cx.transaction_start.local(&a.cx.time_zone)?.time().into()));
+    r.scalar("current_time", |a| Ok(a.cx.transaction_start.time(&a.cx.time_zone).into()));
     r.scalar("statement_timestamp", |a| Ok(a.cx.statement_start.into()));
     r.scalar("clock_timestamp", |_| Ok(Context::clock().into()));
     r.scalar("timeofday", |a| {
