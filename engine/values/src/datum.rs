@@ -87,26 +87,3 @@ macro_rules! make_datum {
 }
 
 pub(crate) use {each_datum, make_datum};
-
-/// Stands in for a type whose forms are refused.
-macro_rules! refused_datum {
-    ($($name:ty),*) => {$(
-        impl $crate::datum::Datum for $name {
-            fn parse(_: &str, ty: &$crate::Type, _: &$crate::Context) -> $crate::Result<Self> {
-                Err($crate::Error::unsupported(format_args!("type {ty}")))
-            }
-            fn print(&self, _: &$crate::Type, _: &$crate::Context, _: &mut String) {}
-            fn receive(_: &[u8], ty: &$crate::Type) -> $crate::Result<Self> {
-                Err($crate::Error::unsupported(format_args!("type {ty}")))
-            }
-            fn send(&self, _: &$crate::Type, _: &mut Vec<u8>) {}
-            fn key(&self, _: &mut Vec<u8>) {}
-            fn store(&self, _: &mut Vec<u8>) {}
-            fn load(_: &[u8]) -> $crate::Result<Self> {
-                Err($crate::Error::damaged())
-            }
-        }
-    )*};
-}
-
-pub(crate) use refused_datum;

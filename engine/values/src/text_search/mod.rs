@@ -1,25 +1,21 @@
-//! `tsvector` and `tsquery`.
+//! Full-text search: `tsvector` and `tsquery`, with the `simple` and `english` configurations.
+//!
+//! `words` turns text into lexemes with their positions. A `vector` is a sorted list of those, and
+//! a `query` is an expression over them, which `matching` evaluates and `rank` scores.
 
-use std::sync::Arc;
+mod functions;
+mod headline;
+mod matching;
+mod query;
+mod rank;
+mod syntax;
+mod vector;
+mod words;
 
-use crate::error::{Error, Result};
-use crate::registry::Registry;
+pub(crate) use functions::register;
+pub use query::TsQuery;
+pub use vector::TsVector;
+pub(crate) use words::{config_name, config_oid};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TsVector(Arc<[u8]>);
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TsQuery(Arc<[u8]>);
-
-crate::datum::refused_datum!(TsVector, TsQuery);
-
-/// The `regconfig` that a name stands for.
-pub(crate) fn config_oid(name: &str) -> Result<u32> {
-    Err(Error::unsupported(format_args!("text search configuration \"{name}\"")))
-}
-
-pub(crate) fn config_name(_oid: u32) -> Option<&'static str> {
-    None
-}
-
-pub(crate) fn register(_: &mut Registry) {}
+/// A lexeme has fewer bytes than this.
+const MAX_LEXEME: usize = 2047;

@@ -9,41 +9,22 @@ use crate::error::{Error, Result};
 use crate::registry::{Args, Registry};
 use crate::value::Value;
 
-/// Registers one comparison for each pair of date, timestamp and timestamptz.
+/// The names of one comparison between any two of date, timestamp and timestamptz.
 macro_rules! across {
-    ($r:ident: $($name:literal $result:expr;)*) => {$(
-        $r.scalar(
-            concat!(
-                "date_", $name, "_timestamp date_", $name, "_timestamptz ",
-                "timestamp_", $name, "_date timestamp_", $name, "_timestamptz ",
-                "timestamptz_", $name, "_date timestamptz_", $name, "_timestamp"
-            ),
-            |a| Ok($result(compare_moments(&a[0], &a[1], &a.cx.time_zone)?).into()),
-        );
-    )*};
-}
-
-macro_rules! within {
-    ($r:ident: $($ty:literal)*) => {$(
-        $r.comparisons(concat!(
-            $ty, "_eq ", $ty, "_ne ", $ty, "_lt ", $ty, "_le ", $ty, "_gt ", $ty, "_ge ", $ty, "_cmp"
-        ));
-        $r.scalar(concat!($ty, "_larger"), |a| Ok((&a[0]).max(&a[1]).clone()));
-        $r.scalar(concat!($ty, "_smaller"), |a| Ok((&a[1]).min(&a[0]).clone()));
-    )*};
+    ($name:literal) => {
+        concat!("{date|timestamp|timestamptz}_", $name, "_{date|timestamp|timestamptz}")
+    };
 }
 
 pub(super) fn register(r: &mut Registry) {
-    within!(r: "date" "time" "timetz" "timestamp" "timestamptz" "interval");
-    across! { r:
-        "eq" Ordering::is_eq;
-        "ne" Ordering::is_ne;
-        "lt" Ordering::is_lt;
-        "le" Ordering::is_le;
-        "gt" Ordering::is_gt;
-        "ge" Ordering::is_ge;
-        "cmp" |order| order as i64;
-    }
+    r.comparisons("{date|time|timetz|timestamp|timestamptz|interval}_{eq|ne|lt|le|gt|ge|cmp|larger|smaller}");
+    r.scalar(across!("eq"), |a| Ok(order(a)?.is_eq().into()));
+    r.scalar(across!("ne"), |a| Ok(order(a)?.is_ne().into()));
+    r.scalar(across!("lt"), |a| Ok(order(a)?.is_lt().into()));
+    r.scalar(across!("le"), |a| Ok(order(a)?.is_le().into()));
+    r.scalar(across!("gt"), |a| Ok(order(a)?.is_gt().into()));
+    r.scalar(across!("ge"), |a| Ok(order(a)?.is_ge().into()));
+    r.scalar(across!("cmp"), |a| Ok((order(a)? as i64).into()));
     r.scalar("overlaps", overlaps);
     r.scalar(
         "in_range(date,date,interval,bool,bool) in_range(time,time,interval,bool,bool)
@@ -52,6 +33,10 @@ pub(super) fn register(r: &mut Registry) {
          in_range(timestamptz,timestamptz,interval,bool,bool)",
         in_range,
     );
+}
+
+fn order(a: &Args) -> Result<Ordering> {
+    compare_moments(&a[0], &a[1], &a.cx.time_zone)
 }
 
 /// Orders dates and timestamps of either kind, also where a cast would be out of range.
