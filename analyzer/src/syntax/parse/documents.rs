@@ -119,7 +119,9 @@ impl Parser<'_> {
     fn json_returning(&mut self, call: &mut Special) -> Result<()> {
         self.json_options(call);
         call.returning = self.after("returning", Self::type_name)?;
-        self.json_format(call)?;
+        let mut result = special(call.name);
+        self.json_format(&mut result)?;
+        call.options.extend(result.options.first().map(|_| "returning format json".into()));
         self.json_options(call);
         Ok(())
     }
@@ -197,7 +199,11 @@ impl Parser<'_> {
             let container = self.eat_any(&["array", "object"]).unwrap_or("array");
             self.expect("on")?;
             let event = self.expect_any(&["empty", "error"])?;
-            let role = if event == "empty" { Role::OnEmpty } else { Role::OnError };
+            let role = match event {
+                _ if call.name == "json_table" => Role::AnyOrText,
+                "empty" => Role::OnEmpty,
+                _ => Role::OnError,
+            };
             call.args.extend(default.map(|default| (role, default)));
             call.options
                 .push(format!("{} on {event}", if word == "empty" { container } else { word }));
@@ -212,7 +218,7 @@ impl Parser<'_> {
         self.expect("(")?;
         if call.name == "json_table" {
             self.json_query_arguments(&mut call)?;
-            self.json_columns(&mut columns, true)?;
+            self.json_columns(&mut call, &mut columns, true)?;
             self.json_behaviours(&mut call)?;
         } else {
             if self.eat("xmlnamespaces") {
@@ -234,34 +240,53 @@ impl Parser<'_> {
         Ok(DocumentColumn { name, ty, never_null })
     }
 
-    /// A level's own columns come before those of the levels nested in it.
-    fn json_columns(&mut self, columns: &mut Vec<DocumentColumn>, top: bool) -> Result<()> {
+    /// A level's own columns come before those of the levels nested in it. The clauses of each go
+    /// to the call, between the options `columns` and `end`.
+    fn json_columns(
+        &mut self,
+        call: &mut Special,
+        columns: &mut Vec<DocumentColumn>,
+        top: bool,
+    ) -> Result<()> {
         let mut nested = Vec::new();
         self.expect_all(&["columns", "("])?;
+        call.options.push("columns".into());
         self.list(|p| {
             if p.is("nested")
                 && (p.peek_at(1).is("path") || p.peek_at(2).is("columns") || p.peek_at(2).is("as"))
             {
                 p.advance();
                 p.eat("path");
-                p.string()?;
+                call.options.push("nested".into());
+                p.json_column_path(call)?;
                 p.after("as", Self::name)?;
-                return p.nested(|p| p.json_columns(&mut nested, false));
+                return p.nested(|p| p.json_columns(call, &mut nested, false));
             }
             let mut column = p.document_column()?;
-            let mut clauses = special("json_table");
-            p.json_format(&mut clauses)?;
+            let first = call.options.len();
+            call.options.push("column".into());
+            call.options.extend(column.never_null.then(|| "ordinality".into()));
+            p.json_format(call)?;
             let exists = p.eat("exists");
-            p.after("path", Self::string)?;
-            p.json_options(&mut clauses);
-            p.json_behaviours(&mut clauses)?;
-            let unknown = clauses.options.iter().any(|option| option.starts_with("unknown"));
+            call.options.extend(exists.then(|| "exists".into()));
+            p.after("path", |p| p.json_column_path(call))?;
+            p.json_options(call);
+            p.json_behaviours(call)?;
+            let unknown = call.options[first..].iter().any(|option| option.starts_with("unknown"));
             column.never_null = top && (column.never_null || (exists && !unknown));
             columns.push(column);
             Ok(())
         })?;
         columns.append(&mut nested);
+        call.options.push("end".into());
         self.expect(")").map(drop)
+    }
+
+    fn json_column_path(&mut self, call: &mut Special) -> Result<()> {
+        let path = self.string()?;
+        call.args.push((Role::Path, Expr::new(ExprKind::String(path.text), path.span)));
+        call.options.push("path".into());
+        Ok(())
     }
 
     fn xml_column(&mut self, call: &mut Special) -> Result<DocumentColumn> {

@@ -156,10 +156,6 @@ impl<'a> Node<'a> {
         self.0.first().map_or(NULL, |first| first & 7)
     }
 
-    pub(super) fn is_null(self) -> bool {
-        self.rank() == NULL
-    }
-
     pub(super) fn is_array(self) -> bool {
         self.rank() == ARRAY
     }

@@ -30,7 +30,7 @@ pub(super) fn write(node: Node, level: Option<usize>, out: &mut String) {
         View::Null => return out.push_str("null"),
         View::Bool(truth) => return out.push_str(if truth { "true" } else { "false" }),
         View::String(text) => return write_string(text, out),
-        View::Number(number) => return _ = write!(out, "{number}"),
+        View::Number(number) => return write!(out, "{number}").unwrap_or_default(),
         View::Array => ['[', ']'],
         View::Object => ['{', '}'],
     };

@@ -11,7 +11,7 @@ pub(super) use tokens::{Class, Token, Tokens};
 
 use super::MAX_LEXEME;
 use crate::error::{Error, Result};
-use crate::order::lower;
+use crate::text::characters::lower;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Config {
