@@ -146,6 +146,8 @@ pub struct TableCall {
     pub fields: bool,
     /// The positions of columns that the call's own syntax keeps from being NULL.
     pub not_null: Vec<usize>,
+    /// The modifier of each column's type, where the query declares the columns.
+    pub modifiers: Vec<Vec<i32>>,
 }
 
 #[derive(Clone, Debug)]

@@ -91,7 +91,11 @@ impl Binder<'_> {
             ids.push(column);
             outputs.push(Output { name, column, ty, span: call.span });
         }
-        TableCall { call, columns: ids, fields, not_null: Vec::new() }
+        TableCall { call, columns: ids, fields, not_null: Vec::new(), modifiers: Vec::new() }
+    }
+
+    fn modifiers<'t>(&mut self, types: impl Iterator<Item = &'t ast::TypeName>) -> Result<Vec<Vec<i32>>> {
+        types.map(|ty| Ok(self.type_named(ty)?.1)).collect()
     }
 
     /// The columns that a call gives, and whether they are the fields of its result.
@@ -169,6 +173,7 @@ impl Binder<'_> {
         })?;
         let mut outputs = Vec::new();
         let mut table = self.table_call(bound, typed, true, &mut outputs);
+        table.modifiers = self.modifiers(columns.iter().map(|column| &column.ty))?;
         table.not_null = (0..columns.len()).filter(|at| columns[*at].never_null).collect();
         let rel = Rel::new(Op::TableFunction { calls: vec![table], ordinality: None }, span);
         self.derived(Bound { rel, outputs }, Some(call.name), alias, span)
