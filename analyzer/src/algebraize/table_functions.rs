@@ -51,7 +51,9 @@ impl Binder<'_> {
                 binder.forbid_sets(arg, "the arguments of a function in FROM")
             })?;
             let (columns, fields) = binder.result_columns(&call, written, only_alias)?;
-            Ok(binder.table_call(call, columns, fields, &mut outputs))
+            let modifiers =
+                binder.modifiers(written.definitions.iter().map(|column| &column.ty))?;
+            Ok(TableCall { modifiers, ..binder.table_call(call, columns, fields, &mut outputs) })
         })?;
         let ordinality = ordinality.then(|| {
             let column = self.new_column("ordinality", TypeId::INT8);
@@ -94,7 +96,10 @@ impl Binder<'_> {
         TableCall { call, columns: ids, fields, not_null: Vec::new(), modifiers: Vec::new() }
     }
 
-    fn modifiers<'t>(&mut self, types: impl Iterator<Item = &'t ast::TypeName>) -> Result<Vec<Vec<i32>>> {
+    fn modifiers<'t>(
+        &mut self,
+        types: impl Iterator<Item = &'t ast::TypeName>,
+    ) -> Result<Vec<Vec<i32>>> {
         types.map(|ty| Ok(self.type_named(ty)?.1)).collect()
     }
 

@@ -91,7 +91,10 @@ pub(super) fn bin(stride: Interval, at: i64, origin: i64) -> Result<i64> {
     } else if !stride.is_finite() {
         return refuse("22008", "timestamps cannot be binned into infinite intervals");
     } else if stride.months != 0 {
-        return refuse("0A000", "timestamps cannot be binned into intervals containing months or years");
+        return refuse(
+            "0A000",
+            "timestamps cannot be binned into intervals containing months or years",
+        );
     }
     let stride = i64::try_from(stride.length()).map_err(|_| out_of_range("interval"))?;
     if stride <= 0 {

@@ -3,8 +3,18 @@
 use super::{DAY, HOUR, MINUTE, SECOND};
 
 pub(super) const MONTHS: [&str; 12] = [
-    "January", "February", "March", "April", "May", "June", "July", "August", "September",
-    "October", "November", "December",
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 ];
 pub(super) const WEEKDAYS: [&str; 7] =
     ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
@@ -25,7 +35,8 @@ pub(super) struct Day {
 impl Day {
     /// The day with this [`number`](Day::number).
     pub(super) fn of(number: i64) -> Day {
-        let (cycle, rest) = ((number - TO_MARCH).div_euclid(CYCLE), (number - TO_MARCH).rem_euclid(CYCLE));
+        let (cycle, rest) =
+            ((number - TO_MARCH).div_euclid(CYCLE), (number - TO_MARCH).rem_euclid(CYCLE));
         let year = (rest - rest / 1460 + rest / 36_524 - rest / 146_096) / 365;
         let in_year = rest - (365 * year + year / 4 - year / 100);
         let from_march = (5 * in_year + 2) / 153;
@@ -120,7 +131,8 @@ impl Clock {
     }
 
     pub(super) fn micros(self) -> i128 {
-        let parts = [(self.hour, HOUR), (self.minute, MINUTE), (self.second, SECOND), (self.micro, 1)];
+        let parts =
+            [(self.hour, HOUR), (self.minute, MINUTE), (self.second, SECOND), (self.micro, 1)];
         parts.iter().map(|&(count, unit)| i128::from(count) * i128::from(unit)).sum()
     }
 

@@ -205,12 +205,18 @@ impl Datum for Interval {
     }
 
     fn coerce(self, ty: &Type, _: bool) -> Result<Interval> {
-        let Some(&mask) = ty.modifier().first().filter(|_| self.is_finite()) else { return Ok(self) };
+        let Some(&mask) = ty.modifier().first().filter(|_| self.is_finite()) else {
+            return Ok(self);
+        };
         let span = match Unit::least_in(mask) {
             Unit::Second => self,
             least => self.truncated(least).unwrap_or(self),
         };
-        Interval::checked([span.months.into(), span.days.into(), rounded(span.micros, ty.modifier().get(1))])
+        Interval::checked([
+            span.months.into(),
+            span.days.into(),
+            rounded(span.micros, ty.modifier().get(1)),
+        ])
     }
 }
 
@@ -218,9 +224,14 @@ impl Interval {
     /// Without the fields below `unit`. `None` for a unit that intervals are not made of.
     pub(super) fn truncated(self, unit: Unit) -> Option<Interval> {
         if let Some(months) = unit.months() {
-            return Some(Interval { months: self.months - self.months % months as i32, days: 0, micros: 0 });
+            return Some(Interval {
+                months: self.months - self.months % months as i32,
+                days: 0,
+                micros: 0,
+            });
         }
-        let micros = if unit == Unit::Day { 0 } else { self.micros - self.micros % unit.length()? };
+        let micros =
+            if unit == Unit::Day { 0 } else { self.micros - self.micros % unit.length()? };
         Some(Interval { micros, ..self })
     }
 }

@@ -38,7 +38,9 @@ impl Interval {
     /// A finite interval, if the months, days and microseconds fit one.
     pub(super) fn checked([months, days, micros]: [i128; 3]) -> Result<Interval> {
         match (months.try_into(), days.try_into(), micros.try_into()) {
-            (Ok(months), Ok(days), Ok(micros)) if (Interval { months, days, micros }).is_finite() => {
+            (Ok(months), Ok(days), Ok(micros))
+                if (Interval { months, days, micros }).is_finite() =>
+            {
                 Ok(Interval { months, days, micros })
             }
             _ => Err(out_of_range("interval")),
@@ -72,7 +74,11 @@ impl Interval {
     fn combine(self, other: Interval, sign: i128) -> Result<Interval> {
         if !other.is_finite() {
             let other = Interval::infinity((other.months > 0) == (sign > 0));
-            return if self.is_finite() || self == other { Ok(other) } else { Err(out_of_range("interval")) };
+            return if self.is_finite() || self == other {
+                Ok(other)
+            } else {
+                Err(out_of_range("interval"))
+            };
         }
         if !self.is_finite() {
             return Ok(self);

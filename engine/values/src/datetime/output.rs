@@ -7,7 +7,9 @@ use crate::value::Value;
 /// With leading zeros up to `width`.
 fn write_digits(number: u64, width: u32, out: &mut String) {
     let length = number.checked_ilog10().unwrap_or(0).max(width - 1);
-    out.extend((0..=length).rev().map(|place| char::from(b'0' + (number / 10u64.pow(place) % 10) as u8)));
+    out.extend(
+        (0..=length).rev().map(|place| char::from(b'0' + (number / 10u64.pow(place) % 10) as u8)),
+    );
 }
 
 fn write_infinity(positive: bool, out: &mut String) {
@@ -47,7 +49,10 @@ pub(super) fn write_offset(east: i32, always_minutes: bool, out: &mut String) {
     let seconds = u64::from(east.unsigned_abs());
     out.push(if east < 0 { '-' } else { '+' });
     write_digits(seconds / 3600, 2, out);
-    for (field, shown) in [(seconds / 60 % 60, always_minutes || seconds % 3600 != 0), (seconds % 60, seconds % 60 != 0)] {
+    for (field, shown) in [
+        (seconds / 60 % 60, always_minutes || seconds % 3600 != 0),
+        (seconds % 60, seconds % 60 != 0),
+    ] {
         if shown {
             out.push(':');
             write_digits(field, 2, out);
@@ -109,10 +114,18 @@ pub(super) fn write_interval(span: Interval, out: &mut String) {
         if previous != 0 {
             out.push(' ');
         }
-        out.push_str(if field < 0 { "-" } else if previous < 0 { "+" } else { "" });
+        out.push_str(if field < 0 {
+            "-"
+        } else if previous < 0 {
+            "+"
+        } else {
+            ""
+        });
         previous = field;
     };
-    for (count, unit) in [(span.months / 12, " year"), (span.months % 12, " mon"), (span.days, " day")] {
+    for (count, unit) in
+        [(span.months / 12, " year"), (span.months % 12, " mon"), (span.days, " day")]
+    {
         if count != 0 {
             lead(count.into(), out);
             write_digits(count.unsigned_abs().into(), 1, out);

@@ -70,7 +70,13 @@ impl Unit {
 
     /// The smallest field in the mask of an interval type's modifier.
     pub(super) fn least_in(mask: i32) -> Unit {
-        let bits = [(12, Unit::Second), (11, Unit::Minute), (10, Unit::Hour), (3, Unit::Day), (1, Unit::Month)];
+        let bits = [
+            (12, Unit::Second),
+            (11, Unit::Minute),
+            (10, Unit::Hour),
+            (3, Unit::Day),
+            (1, Unit::Month),
+        ];
         bits.into_iter().find(|(bit, _)| mask >> bit & 1 == 1).map_or(Unit::Year, |found| found.1)
     }
 }

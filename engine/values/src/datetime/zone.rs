@@ -67,7 +67,9 @@ impl TimeZone {
         } else {
             TimeZone::named(name)
         };
-        zone.ok_or_else(|| Error::parameter(format!("invalid value for parameter \"TimeZone\": \"{name}\"")))
+        zone.ok_or_else(|| {
+            Error::parameter(format!("invalid value for parameter \"TimeZone\": \"{name}\""))
+        })
     }
 
     /// What `SHOW TimeZone` gives.
@@ -76,7 +78,8 @@ impl TimeZone {
     }
 
     pub(crate) fn fixed(east: i64) -> Option<TimeZone> {
-        let east = i32::try_from(east).ok().filter(|east| east.unsigned_abs() < MAX_OFFSET as u32)?;
+        let east =
+            i32::try_from(east).ok().filter(|east| east.unsigned_abs() < MAX_OFFSET as u32)?;
         let mut shown = String::new();
         write_offset(east, false, &mut shown);
         let name = format!("<{shown}>{}{}", if east < 0 { '+' } else { '-' }, &shown[1..]);
@@ -84,7 +87,8 @@ impl TimeZone {
     }
 
     pub(super) fn named(name: &str) -> Option<TimeZone> {
-        static DATABASE: LazyLock<tz::TimeZoneDatabase> = LazyLock::new(tz::TimeZoneDatabase::bundled);
+        static DATABASE: LazyLock<tz::TimeZoneDatabase> =
+            LazyLock::new(tz::TimeZoneDatabase::bundled);
         if name.eq_ignore_ascii_case("UTC") {
             return Some(TimeZone::default());
         }
@@ -118,7 +122,8 @@ impl TimeZone {
             let (most, unit) = limits.next()?;
             west += part.parse::<i32>().ok().filter(|count| *count <= most)? * unit;
         }
-        let rules = Rules::Fixed(if rest.starts_with('-') { west } else { -west }, abbreviation.into());
+        let rules =
+            Rules::Fixed(if rest.starts_with('-') { west } else { -west }, abbreviation.into());
         Some(TimeZone::new(name, rules))
     }
 
@@ -190,7 +195,8 @@ impl TimeZone {
 fn instant(micros: i128) -> jiff::Timestamp {
     const PERIOD: i64 = CYCLE * (DAY / SECOND);
     let seconds = micros.div_euclid(SECOND.into()) as i64;
-    let seconds = if seconds > 2 * PERIOD { PERIOD + seconds % PERIOD } else { seconds.max(-PERIOD) };
+    let seconds =
+        if seconds > 2 * PERIOD { PERIOD + seconds % PERIOD } else { seconds.max(-PERIOD) };
     jiff::Timestamp::from_second(seconds + UNIX_EPOCH).unwrap_or_default()
 }
 
@@ -200,7 +206,10 @@ impl Zone {
     pub(super) fn abbreviation(word: &str, session: &TimeZone) -> Option<(Zone, bool)> {
         type Entry = (&'static str, &'static str);
         static LISTED: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-            include_str!("abbreviations.tsv").lines().filter_map(|line| line.split_once('\t')).collect()
+            include_str!("abbreviations.tsv")
+                .lines()
+                .filter_map(|line| line.split_once('\t'))
+                .collect()
         });
         let found = LISTED.binary_search_by_key(&word, |entry| entry.0).ok();
         let listed = found.map(|index| LISTED[index].1);
@@ -222,7 +231,8 @@ impl Zone {
 
     /// The zone of `AT TIME ZONE`.
     pub(super) fn find(name: &str, session: &TimeZone) -> Result<Zone> {
-        let abbreviated = Zone::abbreviation(&name.to_ascii_lowercase(), session).map(|found| found.0);
+        let abbreviated =
+            Zone::abbreviation(&name.to_ascii_lowercase(), session).map(|found| found.0);
         abbreviated.or_else(|| TimeZone::named(name).map(Zone::Named)).ok_or_else(|| unknown(name))
     }
 

@@ -47,7 +47,9 @@ impl Jsonb {
 
     pub(super) fn from_stored(bytes: &[u8]) -> Result<Jsonb> {
         match bytes.first() {
-            Some(first) if first & 7 <= OBJECT && Node(bytes).depth() <= MAX_DEPTH => Ok(Jsonb(bytes.into())),
+            Some(first) if first & 7 <= OBJECT && Node(bytes).depth() <= MAX_DEPTH => {
+                Ok(Jsonb(bytes.into()))
+            }
             _ => Err(Error::damaged()),
         }
     }
@@ -65,7 +67,9 @@ impl Jsonb {
     }
 
     /// Of members with the same key, the last counts.
-    pub(super) fn object<'a>(members: impl IntoIterator<Item = (&'a str, Node<'a>)>) -> Result<Jsonb> {
+    pub(super) fn object<'a>(
+        members: impl IntoIterator<Item = (&'a str, Node<'a>)>,
+    ) -> Result<Jsonb> {
         let mut bytes = Vec::new();
         write_object(members.into_iter().collect(), &mut bytes)?;
         Ok(Jsonb(bytes.into()))
@@ -105,7 +109,13 @@ pub(super) fn write_object(mut members: Vec<(&str, Node)>, out: &mut Vec<u8>) ->
     members.dedup_by_key(|(key, _)| *key);
     let depth = members.iter().map(|(_, value)| value.depth()).max();
     let keys = members.iter().map(|(key, _)| key.as_bytes());
-    write_container(OBJECT, members.len(), depth, keys.chain(members.iter().map(|(_, value)| value.0)), out)
+    write_container(
+        OBJECT,
+        members.len(),
+        depth,
+        keys.chain(members.iter().map(|(_, value)| value.0)),
+        out,
+    )
 }
 
 fn write_container<'a>(
@@ -136,7 +146,10 @@ fn write_container<'a>(
 }
 
 pub(super) fn too_large() -> Error {
-    Error::new("54000", format!("total size of jsonb elements exceeds the maximum of {MAX_SIZE} bytes"))
+    Error::new(
+        "54000",
+        format!("total size of jsonb elements exceeds the maximum of {MAX_SIZE} bytes"),
+    )
 }
 
 impl<'a> Node<'a> {
@@ -181,7 +194,9 @@ impl<'a> Node<'a> {
 
     fn depth(self) -> usize {
         match self.0 {
-            [low, high, ..] if !self.is_scalar() => usize::from(u16::from_le_bytes([*low, *high]) >> 5),
+            [low, high, ..] if !self.is_scalar() => {
+                usize::from(u16::from_le_bytes([*low, *high]) >> 5)
+            }
             _ => 0,
         }
     }
@@ -225,7 +240,8 @@ impl<'a> Node<'a> {
     /// None unless it is an object.
     pub(super) fn members(self) -> impl Iterator<Item = (&'a str, Node<'a>)> {
         let key = move |index| str::from_utf8(self.part(index)).unwrap_or_default();
-        (0..if self.is_object() { self.len() } else { 0 }).map(move |index| (key(index), self.child(index)))
+        (0..if self.is_object() { self.len() } else { 0 })
+            .map(move |index| (key(index), self.child(index)))
     }
 
     pub(super) fn member(self, key: &str) -> Option<Node<'a>> {

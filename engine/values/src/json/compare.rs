@@ -20,7 +20,8 @@ fn compare(a: Node, b: Node) -> Ordering {
     if order.is_ne() {
         return order;
     }
-    let (mut a_keys, mut b_keys) = (a.members().map(|member| member.0), b.members().map(|member| member.0));
+    let (mut a_keys, mut b_keys) =
+        (a.members().map(|member| member.0), b.members().map(|member| member.0));
     for index in 0..a.len() {
         match a_keys.next().cmp(&b_keys.next()) {
             Ordering::Equal => match compare(a.child(index), b.child(index)) {

@@ -60,7 +60,9 @@ pub(super) fn index_in(step: &str) -> Option<i64> {
 impl<'a> Document<'a> {
     /// As in PostgreSQL, `json` with an escape that text cannot hold cannot be taken apart.
     pub(crate) fn of(value: &'a Value) -> Result<Document<'a>> {
-        if let Value::Text(text) = value && text.contains("\\u") {
+        if let Value::Text(text) = value
+            && text.contains("\\u")
+        {
             scan::check(text, Rigour::Characters)?;
         }
         Document::outline(value)
@@ -98,10 +100,17 @@ impl<'a> Document<'a> {
     /// The members of an object, or the elements of an array with empty keys.
     pub(crate) fn children(self) -> Result<Vec<(Cow<'a, str>, Document<'a>)>> {
         Ok(match self.0 {
-            Form::Binary(node) if node.is_object() => node.members().map(|(key, value)| (key.into(), value.into())).collect(),
-            Form::Binary(node) => node.children().map(|element| ("".into(), element.into())).collect(),
+            Form::Binary(node) if node.is_object() => {
+                node.members().map(|(key, value)| (key.into(), value.into())).collect()
+            }
+            Form::Binary(node) => {
+                node.children().map(|element| ("".into(), element.into())).collect()
+            }
             Form::Text(_) if self.shape().is_scalar() => Vec::new(),
-            Form::Text(text) => scan::parts(text)?.into_iter().map(|(key, part)| (key, Document(Form::Text(part)))).collect(),
+            Form::Text(text) => scan::parts(text)?
+                .into_iter()
+                .map(|(key, part)| (key, Document(Form::Text(part))))
+                .collect(),
         })
     }
 
@@ -109,7 +118,9 @@ impl<'a> Document<'a> {
         Ok(match self.0 {
             Form::Binary(node) => node.member(key).map(Document::from),
             Form::Text(_) if self.shape() != Shape::Object => None,
-            Form::Text(_) => self.children()?.into_iter().rfind(|member| member.0 == key).map(|member| member.1),
+            Form::Text(_) => {
+                self.children()?.into_iter().rfind(|member| member.0 == key).map(|member| member.1)
+            }
         })
     }
 
@@ -191,7 +202,9 @@ impl<'a> Document<'a> {
             _ => {
                 out.push(if shape == Shape::Array { '[' } else { '{' });
                 let start = out.len();
-                for (key, child) in self.children()?.into_iter().filter(|child| keep(shape, child.1)) {
+                for (key, child) in
+                    self.children()?.into_iter().filter(|child| keep(shape, child.1))
+                {
                     out.push_str(if out.len() > start { "," } else { "" });
                     if shape == Shape::Object {
                         write_string(&key, out);

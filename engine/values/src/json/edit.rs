@@ -50,7 +50,9 @@ impl Edit<'_> {
 
     fn step(&self, level: usize) -> Result<Cow<'_, str>> {
         match &self.path[level] {
-            Value::Null => Err(Error::new("22004", format!("path element at position {} is null", level + 1))),
+            Value::Null => {
+                Err(Error::new("22004", format!("path element at position {} is null", level + 1)))
+            }
             Value::Int(index) => Ok(index.to_string().into()),
             step => step.as_text().map(Cow::Borrowed),
         }
@@ -70,7 +72,9 @@ impl Edit<'_> {
         let new = match (found, self.change) {
             (Some(child), _) if !last => Some(self.within(child, level + 1)?),
             (None, Change::Store) => Some(self.scaffold(level + 1)?),
-            (None, change) if !last || matches!(change, Change::Delete | Change::Replace) => return Ok(node.into()),
+            (None, change) if !last || matches!(change, Change::Delete | Change::Replace) => {
+                return Ok(node.into());
+            }
             (_, Change::Delete) => None,
             _ => Some(self.new.into()),
         };
@@ -78,12 +82,20 @@ impl Edit<'_> {
         self.rebuild(node, (&step, index), new.as_ref().map(Jsonb::root), inserts)
     }
 
-    fn rebuild(&self, node: Node, (key, index): (&str, i64), new: Option<Node>, inserts: bool) -> Result<Jsonb> {
+    fn rebuild(
+        &self,
+        node: Node,
+        (key, index): (&str, i64),
+        new: Option<Node>,
+        inserts: bool,
+    ) -> Result<Jsonb> {
         if node.is_object() {
             if inserts && node.member(key).is_some() {
                 return Err(occupied());
             }
-            return Jsonb::object(node.members().filter(|member| member.0 != key).chain(new.map(|new| (key, new))));
+            return Jsonb::object(
+                node.members().filter(|member| member.0 != key).chain(new.map(|new| (key, new))),
+            );
         }
         let mut elements: Vec<_> = node.children().collect();
         let replaced = match place(index, node.len()) {
@@ -103,7 +115,9 @@ impl Edit<'_> {
     }
 
     fn index(&self, step: &str, length: usize, level: usize) -> Result<i64> {
-        let problem = |code, what| Error::new(code, format!("path element at position {} is {what}", level + 1));
+        let problem = |code, what| {
+            Error::new(code, format!("path element at position {} is {what}", level + 1))
+        };
         match index_in(step) {
             None => Err(problem("22P02", format!("not an integer: \"{step}\""))),
             Some(index) if self.change == Change::Store && index < -(length as i64) => {
@@ -141,5 +155,9 @@ pub(super) fn concatenate(a: Node, b: Node) -> Result<Jsonb> {
     if a.is_object() && b.is_object() {
         return Jsonb::object(a.members().chain(b.members()));
     }
-    Jsonb::array([a, b].into_iter().flat_map(|node| if node.is_array() { node.children().collect() } else { vec![node] }))
+    Jsonb::array(
+        [a, b]
+            .into_iter()
+            .flat_map(|node| if node.is_array() { node.children().collect() } else { vec![node] }),
+    )
 }

@@ -14,7 +14,13 @@ use crate::types::{Kind, Type};
 use crate::value::Value;
 
 /// `separator` stands between the outermost elements or fields.
-pub(super) fn write(value: &Value, ty: &Type, separator: &str, cx: &Context, out: &mut String) -> Result<()> {
+pub(super) fn write(
+    value: &Value,
+    ty: &Type,
+    separator: &str,
+    cx: &Context,
+    out: &mut String,
+) -> Result<()> {
     match (value, ty.kind()) {
         (Value::Null, _) => out.push_str("null"),
         (Value::Text(json), Kind::Json) => out.push_str(json),
@@ -24,7 +30,8 @@ pub(super) fn write(value: &Value, ty: &Type, separator: &str, cx: &Context, out
         }
         (Value::Record(record), _) => {
             out.push('{');
-            for (index, (field, value)) in record.ty.fields().iter().zip(&record.fields).enumerate() {
+            for (index, (field, value)) in record.ty.fields().iter().zip(&record.fields).enumerate()
+            {
                 out.push_str(if index > 0 { separator } else { "" });
                 write_string(&field.name, out);
                 out.push(':');
@@ -122,12 +129,21 @@ impl Builder {
         Builder { style, ..Builder::default() }
     }
 
-    pub(super) fn member(&mut self, key: (&Value, &Type), value: (&Value, &Type), cx: &Context) -> Result<()> {
+    pub(super) fn member(
+        &mut self,
+        key: (&Value, &Type),
+        value: (&Value, &Type),
+        cx: &Context,
+    ) -> Result<()> {
         if key.0.is_null() {
             let code = if self.style.binary { "22023" } else { "22004" };
             return Err(Error::new(code, "null value not allowed for object key"));
-        } else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_)) || matches!(key.1.kind(), Kind::Json) {
-            return Err(Error::parameter("key value must be scalar, not array, composite, or json"));
+        } else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_))
+            || matches!(key.1.kind(), Kind::Json)
+        {
+            return Err(Error::parameter(
+                "key value must be scalar, not array, composite, or json",
+            ));
         }
         let key = scalar_text(key.0, key.1, cx)?;
         if self.style.unique {
@@ -153,7 +169,9 @@ impl Builder {
             return Ok(());
         }
         if !self.text.is_empty() {
-            let breaks = self.style.aggregate && !self.style.object && matches!(value, Value::Array(_) | Value::Record(_));
+            let breaks = self.style.aggregate
+                && !self.style.object
+                && matches!(value, Value::Array(_) | Value::Record(_));
             self.text.push_str(if breaks { ", \n " } else { ", " });
         }
         if self.style.object {
@@ -164,7 +182,8 @@ impl Builder {
     }
 
     pub(super) fn finish(&self) -> Result<Value> {
-        let (text, members) = (&self.text, self.children.iter().map(|(key, value)| (key.as_str(), value.root())));
+        let (text, members) =
+            (&self.text, self.children.iter().map(|(key, value)| (key.as_str(), value.root())));
         Ok(match self.style {
             Style { binary: true, object: true, .. } => Jsonb::object(members)?.into(),
             Style { binary: true, .. } => Jsonb::array(members.map(|member| member.1))?.into(),

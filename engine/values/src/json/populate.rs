@@ -35,11 +35,15 @@ pub(super) fn record(document: Document, ty: &Type, base: &Value, cx: &Context) 
         return Err(Error::new("0A000", "could not determine row type for result")
             .with_hint("Provide a non-null record argument, or call the function in the FROM clause using a column definition list."));
     } else if document.shape() != Shape::Object {
-        return Err(Error::parameter(format!("cannot make a record of a JSON {}", document.shape().name())));
+        return Err(Error::parameter(format!(
+            "cannot make a record of a JSON {}",
+            document.shape().name()
+        )));
     }
     let members = document.children()?;
     let fields = ty.fields().iter().enumerate().map(|(index, field)| {
-        let old = base.as_record().ok().and_then(|base| base.fields.get(index)).unwrap_or(&Value::Null);
+        let old =
+            base.as_record().ok().and_then(|base| base.fields.get(index)).unwrap_or(&Value::Null);
         match members.iter().rfind(|member| member.0 == field.name) {
             Some((_, found)) => value(*found, &field.ty, old, cx),
             None if old.is_null() => refuse_domain(&field.ty).map(|()| Value::Null),
@@ -52,7 +56,8 @@ pub(super) fn record(document: Document, ty: &Type, base: &Value, cx: &Context) 
 /// It has as many dimensions as its first element is deep in arrays.
 fn array(document: Document, element: &Type, cx: &Context) -> Result<Value> {
     let (mut level, mut dimensions) = (vec![document], Vec::new());
-    while dimensions.is_empty() || level.first().is_some_and(|first| first.shape() == Shape::Array) {
+    while dimensions.is_empty() || level.first().is_some_and(|first| first.shape() == Shape::Array)
+    {
         let (mut next, mut length) = (Vec::new(), None);
         for part in level {
             if part.shape() != Shape::Array {
@@ -60,8 +65,9 @@ fn array(document: Document, element: &Type, cx: &Context) -> Result<Value> {
             }
             let children = part.children()?;
             if *length.get_or_insert(children.len()) != children.len() {
-                return Err(Error::new("22P02", "malformed JSON array")
-                    .with_detail("Multidimensional arrays must have sub-arrays with matching dimensions."));
+                return Err(Error::new("22P02", "malformed JSON array").with_detail(
+                    "Multidimensional arrays must have sub-arrays with matching dimensions.",
+                ));
             }
             next.extend(children.into_iter().map(|child| child.1));
         }

@@ -62,7 +62,9 @@ pub(super) fn unescape(raw: &str) -> Result<Cow<'_, str>> {
     }
     let (mut text, mut rest) = (String::with_capacity(raw.len()), raw);
     while let Some((plain, escape)) = rest.split_once('\\') {
-        let unit = |at: usize| escape.get(at..at + 4).and_then(|digits| u16::from_str_radix(digits, 16).ok());
+        let unit = |at: usize| {
+            escape.get(at..at + 4).and_then(|digits| u16::from_str_radix(digits, 16).ok())
+        };
         let (character, length) = match (escape.bytes().next().unwrap_or(b'\\'), unit(1)) {
             (b'u', Some(0)) => {
                 return Err(Error::new("22P05", "unsupported Unicode escape sequence")
@@ -70,8 +72,11 @@ pub(super) fn unescape(raw: &str) -> Result<Cow<'_, str>> {
             }
             (b'u', Some(first)) => {
                 let second = unit(7).filter(|_| escape.get(5..7) == Some("\\u"));
-                let decoded = char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok);
-                let character = decoded.ok_or_else(|| invalid("Unicode surrogates must come in pairs."))?;
+                let decoded = char::decode_utf16([first].into_iter().chain(second))
+                    .next()
+                    .and_then(Result::ok);
+                let character =
+                    decoded.ok_or_else(|| invalid("Unicode surrogates must come in pairs."))?;
                 (character, 6 * character.len_utf16() - 1)
             }
             (b'b', _) => ('\x08', 1),
@@ -117,7 +122,9 @@ impl<'a> Scanner<'a> {
         let found: String = self.text.get(self.at..).unwrap_or_default().chars().take(20).collect();
         match found.is_empty() {
             true => invalid("The input string ended unexpectedly."),
-            false => invalid(format!("Expected {what} at byte {}, but found \"{found}\".", self.at + 1)),
+            false => {
+                invalid(format!("Expected {what} at byte {}, but found \"{found}\".", self.at + 1))
+            }
         }
     }
 
@@ -158,13 +165,18 @@ impl<'a> Scanner<'a> {
         let start = self.at;
         loop {
             let rest = &self.text.as_bytes()[self.at..];
-            self.at += rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..0x20)).unwrap_or(rest.len());
+            self.at += rest
+                .iter()
+                .position(|byte| matches!(byte, b'"' | b'\\' | ..0x20))
+                .unwrap_or(rest.len());
             if self.eat(b"\"") {
                 return Ok(&self.text[start..self.at - 1]);
             } else if !self.eat(b"\\") {
                 return Err(self.expected("a control character to be escaped"));
             }
-            if !(self.eat(b"\"\\/bfnrt") || self.eat(b"u") && (0..4).all(|_| self.eat(b"0123456789abcdefABCDEF"))) {
+            if !(self.eat(b"\"\\/bfnrt")
+                || self.eat(b"u") && (0..4).all(|_| self.eat(b"0123456789abcdefABCDEF")))
+            {
                 return Err(self.expected("an escape sequence"));
             }
         }
@@ -181,7 +193,9 @@ impl<'a> Scanner<'a> {
     /// A number, `true`, `false` or `null`.
     fn literal(&mut self) -> Result<&'a str> {
         let start = self.at;
-        if let Some(word) = ["true", "false", "null"].into_iter().find(|word| self.text[start..].starts_with(word)) {
+        if let Some(word) =
+            ["true", "false", "null"].into_iter().find(|word| self.text[start..].starts_with(word))
+        {
             self.at += word.len();
             return Ok(word);
         }
@@ -209,7 +223,9 @@ impl<'a> Scanner<'a> {
         while let Some(key) = self.next_child(close, std::mem::take(&mut first))? {
             if rigour > Rigour::Grammar && close == b'}' {
                 let key = unescape(key)?;
-                if rigour == Rigour::UniqueKeys && let Some(key) = keys.get_or_insert_default().replace(key) {
+                if rigour == Rigour::UniqueKeys
+                    && let Some(key) = keys.get_or_insert_default().replace(key)
+                {
                     return Err(duplicate_key(&key));
                 }
             }
@@ -226,7 +242,9 @@ impl<'a> Scanner<'a> {
         let view = match self.literal()? {
             "null" => View::Null,
             truth @ ("true" | "false") => View::Bool(truth == "true"),
-            number => View::Number(number.parse::<i64>().map_or_else(|_| number.parse(), |n| Ok(n.into()))?),
+            number => View::Number(
+                number.parse::<i64>().map_or_else(|_| number.parse(), |n| Ok(n.into()))?,
+            ),
         };
         write_scalar(&view, out);
         Ok(())
@@ -242,7 +260,8 @@ impl<'a> Scanner<'a> {
             self.convert(depth + 1, &mut bytes)?;
             children.push((key, start..bytes.len()));
         }
-        let members = children.iter().map(|(key, place)| (&**key, Node::within(&bytes, place.clone())));
+        let members =
+            children.iter().map(|(key, place)| (&**key, Node::within(&bytes, place.clone())));
         match close {
             b']' => write_array(&members.map(|member| member.1).collect::<Vec<_>>(), out),
             _ => write_object(members.collect(), out),

@@ -21,7 +21,9 @@ pub(crate) fn register(r: &mut Registry) {
     r.scalar("family", |a| one(a, |inet| if inet.width == 32 { 4 } else { 6 }));
     r.scalar("masklen", |a| one(a, |inet| i64::from(inet.prefix)));
     r.scalar("network cidr(inet)", |a| one(a, Inet::network));
-    r.scalar("broadcast", |a| one(a, |inet| inet.with(inet.address() | inet.host_mask(), inet.prefix)));
+    r.scalar("broadcast", |a| {
+        one(a, |inet| inet.with(inet.address() | inet.host_mask(), inet.prefix))
+    });
     r.scalar("netmask", |a| one(a, |inet| inet.with(!inet.host_mask(), inet.width)));
     r.scalar("hostmask", |a| one(a, |inet| inet.with(inet.host_mask(), inet.width)));
     r.scalar("set_masklen(inet,int4)", |a| Ok(with_prefix(a)?.into()));
@@ -33,14 +35,22 @@ pub(crate) fn register(r: &mut Registry) {
     });
 
     r.scalar("inetnot", |a| one(a, |inet| inet.with(!inet.address(), inet.prefix)));
-    r.scalar("inetand", |a| same_family(a, "AND").map(|(a, b)| a.with(a.address() & b.address(), a.prefix.max(b.prefix)).into()));
-    r.scalar("inetor", |a| same_family(a, "OR").map(|(a, b)| a.with(a.address() | b.address(), a.prefix.max(b.prefix)).into()));
+    r.scalar("inetand", |a| {
+        same_family(a, "AND")
+            .map(|(a, b)| a.with(a.address() & b.address(), a.prefix.max(b.prefix)).into())
+    });
+    r.scalar("inetor", |a| {
+        same_family(a, "OR")
+            .map(|(a, b)| a.with(a.address() | b.address(), a.prefix.max(b.prefix)).into())
+    });
     r.scalar("inetpl", |a| moved(a[0].as_inet()?, a.int(1)?));
     r.scalar("int8pl_inet", |a| moved(a[1].as_inet()?, a.int(0)?));
     r.scalar("inetmi_int8", |a| moved(a[0].as_inet()?, a.int(1)?.wrapping_neg()));
     r.scalar("inetmi", |a| {
         let (a, b) = same_family(a, "subtract")?;
-        i64::try_from(a.address().wrapping_sub(b.address()) as i128).map(Value::Int).map_err(|_| out_of_range())
+        i64::try_from(a.address().wrapping_sub(b.address()) as i128)
+            .map(Value::Int)
+            .map_err(|_| out_of_range())
     });
 }
 
@@ -73,7 +83,9 @@ fn moved(inet: Inet, distance: i64) -> Result<Value> {
 fn with_prefix(a: &Args) -> Result<Inet> {
     match (a[0].as_inet()?, a.int(1)?) {
         (inet, -1) => Ok(Inet { prefix: inet.width, ..inet }),
-        (inet, prefix) if (0..=inet.width.into()).contains(&prefix) => Ok(Inet { prefix: prefix as u8, ..inet }),
+        (inet, prefix) if (0..=inet.width.into()).contains(&prefix) => {
+            Ok(Inet { prefix: prefix as u8, ..inet })
+        }
         (_, prefix) => Err(Error::parameter(format!("invalid mask length: {prefix}"))),
     }
 }
@@ -84,5 +96,6 @@ fn abbreviated(network: Inet) -> Result<Value> {
         return Err(Error::unsupported("abbrev of an IPv6 cidr"));
     }
     let octets = network.octets().iter().take(network.prefix.div_ceil(8).max(1).into());
-    Ok(format!("{}/{}", octets.map(u8::to_string).collect::<Vec<_>>().join("."), network.prefix).into())
+    Ok(format!("{}/{}", octets.map(u8::to_string).collect::<Vec<_>>().join("."), network.prefix)
+        .into())
 }

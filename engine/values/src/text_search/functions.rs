@@ -39,9 +39,13 @@ pub(crate) fn register(r: &mut Registry) {
     r.scalar("strip", |a| rebuilt(entries(a)?.map(|entry| (entry.lexeme, Vec::new()))));
     r.scalar("tsvector_concat", concatenate);
     r.scalar("setweight", set_weight);
-    r.scalar("ts_delete", |a| rebuilt(entries(a)?.filter(|entry| !lists(&a[1], entry)).map(Entry::owned)));
+    r.scalar("ts_delete", |a| {
+        rebuilt(entries(a)?.filter(|entry| !lists(&a[1], entry)).map(Entry::owned))
+    });
     r.scalar("ts_filter", filter);
-    r.scalar("tsvector_to_array", |a| Ok(entries(a)?.map(|entry| entry.lexeme.into()).collect::<Array>().into()));
+    r.scalar("tsvector_to_array", |a| {
+        Ok(entries(a)?.map(|entry| entry.lexeme.into()).collect::<Array>().into())
+    });
     r.scalar("array_to_tsvector", from_array);
     r.set("unnest(tsvector)", unnest);
 
@@ -82,7 +86,11 @@ fn to_vector(a: &Args) -> Result<Value> {
     if !is_document(a, at)? {
         return Ok(vector_of(config, &[a.text(at)?])?.into());
     }
-    let kinds = if a.has(at + 1) { wanted_kinds(Document::of(&a[at + 1])?)? } else { vec!["string".into()] };
+    let kinds = if a.has(at + 1) {
+        wanted_kinds(Document::of(&a[at + 1])?)?
+    } else {
+        vec!["string".into()]
+    };
     let wants = |kind: &str| kinds.iter().any(|wanted| wanted == kind || wanted == "all");
     let (mut texts, mut pending) = (Vec::new(), vec![("".into(), Document::of(&a[at])?)]);
     while let Some((key, part)) = pending.pop() {
@@ -99,8 +107,13 @@ fn to_vector(a: &Args) -> Result<Value> {
 
 /// What `jsonb_to_tsvector` is to index.
 fn wanted_kinds(filter: Document) -> Result<Vec<String>> {
-    let flags = if filter.shape() == Shape::Array { filter.children()? } else { vec![("".into(), filter)] };
-    let kind = |(_, flag): (_, Document)| match flag.unquoted()?.unwrap_or_default().to_ascii_lowercase() {
+    let flags =
+        if filter.shape() == Shape::Array { filter.children()? } else { vec![("".into(), filter)] };
+    let kind = |(_, flag): (_, Document)| match flag
+        .unquoted()?
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+    {
         kind if ["string", "numeric", "boolean", "key", "all"].contains(&kind.as_str()) => Ok(kind),
         kind => Err(Error::parameter(format!("wrong flag in flag array: \"{kind}\""))),
     };
@@ -116,7 +129,10 @@ fn ranking<'a>(a: &Args<'a>) -> Result<Ranking<'a>> {
     let (mut weights, at) = ([0.1, 0.2, 0.4, 1.0], usize::from(a.array(0).is_ok()));
     if let Ok(given) = a.array(0) {
         if given.dimensions().len() != 1 || given.elements().len() < weights.len() {
-            return Err(Error::new("2202E", "array of weight must be one-dimensional, with four elements"));
+            return Err(Error::new(
+                "2202E",
+                "array of weight must be one-dimensional, with four elements",
+            ));
         } else if given.elements().contains(&Value::Null) {
             return Err(Error::new("22004", "array of weight must not contain nulls"));
         }
@@ -136,7 +152,11 @@ fn excerpt(a: &Args) -> Result<Value> {
     let (config, at) = config(a)?;
     let (query, options) = (a[at + 1].as_tsquery()?, Options::read(a.text(at + 2).unwrap_or(""))?);
     let mark = |text: &str| headline(text, query, config, &options);
-    if is_document(a, at)? { Document::of(&a[at])?.rewritten(&|_, _| true, &mark) } else { Ok(mark(a.text(at)?)?.into()) }
+    if is_document(a, at)? {
+        Document::of(&a[at])?.rewritten(&|_, _| true, &mark)
+    } else {
+        Ok(mark(a.text(at)?)?.into())
+    }
 }
 
 fn entries<'a>(a: &Args<'a>) -> Result<impl Iterator<Item = Entry<'a>>> {
@@ -157,26 +177,46 @@ fn lists(lexemes: &Value, entry: &Entry) -> bool {
 fn concatenate(a: &Args) -> Result<Value> {
     let last = entries(a)?.flat_map(Entry::places).map(Place::position).max().unwrap_or(0);
     let moved = |place: Place| Place::new(place.position() + last, place.weight());
-    let second = a[1].as_tsvector()?.entries().map(|entry| (entry.lexeme, entry.places().map(moved).collect()));
+    let second = a[1]
+        .as_tsvector()?
+        .entries()
+        .map(|entry| (entry.lexeme, entry.places().map(moved).collect()));
     rebuilt(entries(a)?.map(Entry::owned).chain(second))
 }
 
 fn weight_named(letter: &Value, code: &'static str) -> Result<u16> {
-    let letter = char::from(letter.as_int().map_err(|_| Error::new("22004", "weight array may not contain nulls"))? as u8);
-    syntax::weight(letter).ok_or_else(|| Error::new(code, format!("unrecognized weight: {letter:?}")))
+    let letter = char::from(
+        letter.as_int().map_err(|_| Error::new("22004", "weight array may not contain nulls"))?
+            as u8,
+    );
+    syntax::weight(letter)
+        .ok_or_else(|| Error::new(code, format!("unrecognized weight: {letter:?}")))
 }
 
 fn set_weight(a: &Args) -> Result<Value> {
     let weight = weight_named(&a[1], "XX000")?;
     rebuilt(entries(a)?.map(|entry| match !a.has(2) || lists(&a[2], &entry) {
-        true => (entry.lexeme, entry.places().map(|place| Place::new(place.position(), weight)).collect()),
+        true => (
+            entry.lexeme,
+            entry.places().map(|place| Place::new(place.position(), weight)).collect(),
+        ),
         false => entry.owned(),
     }))
 }
 
 fn filter(a: &Args) -> Result<Value> {
-    let weights: Vec<u16> = a.array(1)?.elements().iter().map(|letter| weight_named(letter, "22023")).collect::<Result<_>>()?;
-    let kept = entries(a)?.map(|entry| (entry.lexeme, entry.places().filter(|place| weights.contains(&place.weight())).collect::<Vec<_>>()));
+    let weights: Vec<u16> = a
+        .array(1)?
+        .elements()
+        .iter()
+        .map(|letter| weight_named(letter, "22023"))
+        .collect::<Result<_>>()?;
+    let kept = entries(a)?.map(|entry| {
+        (
+            entry.lexeme,
+            entry.places().filter(|place| weights.contains(&place.weight())).collect::<Vec<_>>(),
+        )
+    });
     rebuilt(kept.filter(|entry| !entry.1.is_empty()))
 }
 
@@ -191,7 +231,9 @@ fn from_array(a: &Args) -> Result<Value> {
 
 fn unnest(a: &Args) -> Result<Rows> {
     let row = |entry: Entry| {
-        let each = |field: fn(Place) -> Value| (entry.places().len() > 0).then(|| entry.places().map(field).collect::<Array>()).into();
+        let each = |field: fn(Place) -> Value| {
+            (entry.places().len() > 0).then(|| entry.places().map(field).collect::<Array>()).into()
+        };
         let positions = each(|place| (place.position() as i64).into());
         let weights = each(|place| WEIGHTS[usize::from(place.weight())].to_string().into());
         Ok(Record::new(a.call.result.clone(), vec![entry.lexeme.into(), positions, weights]).into())
@@ -205,5 +247,9 @@ fn joined(a: &Args, join: Join) -> Result<Value> {
 
 fn has_terms(whole: &Value, part: &Value) -> Result<Value> {
     let whole = whole.as_tsquery()?;
-    Ok(part.as_tsquery()?.terms().all(|term| whole.terms().any(|own| own.lexeme == term.lexeme)).into())
+    Ok(part
+        .as_tsquery()?
+        .terms()
+        .all(|term| whole.terms().any(|own| own.lexeme == term.lexeme))
+        .into())
 }

@@ -24,7 +24,13 @@ pub(super) struct Options {
 impl Options {
     /// `StartSel=<em>, MaxWords=10`
     pub(super) fn read(text: &str) -> Result<Options> {
-        let mut options = Options { least: 15, most: 35, short: 3, whole: false, marks: ["<b>".into(), "</b>".into()] };
+        let mut options = Options {
+            least: 15,
+            most: 35,
+            short: 3,
+            whole: false,
+            marks: ["<b>".into(), "</b>".into()],
+        };
         let is_gap = |c: char| c == ',' || c.is_ascii_whitespace();
         let invalid = || Error::new("42601", format!("invalid parameter list format: \"{text}\""));
         let mut rest = text.trim_start_matches(is_gap);
@@ -45,24 +51,37 @@ impl Options {
     }
 
     fn set(&mut self, name: &str, value: String) -> Result<()> {
-        let number = || value.trim().parse::<i32>().map(i64::from).map_err(|_| Error::syntax("integer", &value));
+        let number = || {
+            value.trim().parse::<i32>().map(i64::from).map_err(|_| Error::syntax("integer", &value))
+        };
         match name.to_ascii_lowercase().as_str() {
             "minwords" => self.least = number()?,
             "maxwords" => self.most = number()?,
             "shortword" => self.short = number()?,
             "startsel" => self.marks[0] = value,
             "stopsel" => self.marks[1] = value,
-            "highlightall" => self.whole = ["1", "on", "true", "t", "y", "yes"].contains(&value.to_ascii_lowercase().as_str()),
-            "maxfragments" if number()? != 0 => return Err(Error::unsupported("MaxFragments in ts_headline")),
+            "highlightall" => {
+                self.whole = ["1", "on", "true", "t", "y", "yes"]
+                    .contains(&value.to_ascii_lowercase().as_str())
+            }
+            "maxfragments" if number()? != 0 => {
+                return Err(Error::unsupported("MaxFragments in ts_headline"));
+            }
             "maxfragments" | "fragmentdelimiter" => {}
-            _ => return Err(Error::parameter(format!("unrecognized headline parameter: \"{name}\""))),
+            _ => {
+                return Err(Error::parameter(format!(
+                    "unrecognized headline parameter: \"{name}\""
+                )));
+            }
         }
         Ok(())
     }
 }
 
 fn take_value(text: &str) -> Option<(String, &str)> {
-    let Some(quote) = text.chars().next().map(|first| Some(first).filter(|first| "\"'".contains(*first)))? else {
+    let Some(quote) =
+        text.chars().next().map(|first| Some(first).filter(|first| "\"'".contains(*first)))?
+    else {
         let end = text.char_indices().skip(1).find(|(_, c)| *c == ',' || c.is_ascii_whitespace());
         let (value, rest) = text.split_at(end.map_or(text.len(), |end| end.0));
         return Some((value.into(), rest));
@@ -70,7 +89,9 @@ fn take_value(text: &str) -> Option<(String, &str)> {
     let (mut chars, mut value) = (text[1..].chars(), String::new());
     loop {
         match chars.next()? {
-            c if (c == quote || c == '\\' && quote == '\'') && chars.as_str().starts_with(c) => value.extend(chars.next()),
+            c if (c == quote || c == '\\' && quote == '\'') && chars.as_str().starts_with(c) => {
+                value.extend(chars.next())
+            }
             c if c == quote => return Some((value, chars.as_str())),
             c => value.push(c),
         }
@@ -106,12 +127,18 @@ struct Text<'a> {
     options: &'a Options,
 }
 
-pub(super) fn headline(text: &str, query: &TsQuery, config: Config, options: &Options) -> Result<String> {
+pub(super) fn headline(
+    text: &str,
+    query: &TsQuery,
+    config: Config,
+    options: &Options,
+) -> Result<String> {
     let (mut words, mut position) = (Vec::new(), 0);
     for token in Tokens::new(text).filter(|token| token.text.len() < MAX_LEXEME) {
         position = MAX_POSITION.min(position + usize::from(token.has_position()));
         let lexeme = Some(token).filter(Token::has_position).and_then(|token| config.lexeme(token));
-        let mut terms = query.terms().filter(|term| lexeme.as_ref().is_some_and(|lexeme| term.names(lexeme)));
+        let mut terms =
+            query.terms().filter(|term| lexeme.as_ref().is_some_and(|lexeme| term.names(lexeme)));
         words.push(Word { token, position, term: terms.next(), repeated: false });
         words.extend(terms.map(|term| Word { token, position, term: Some(term), repeated: true }));
     }
@@ -121,7 +148,9 @@ pub(super) fn headline(text: &str, query: &TsQuery, config: Config, options: &Op
     for word in text.words[shown].iter().filter(|word| !word.repeated && !word.is_whole()) {
         match word.token.class {
             Class::Tag if !options.whole => out.push(' '),
-            _ if word.term.is_some() => out.extend([&options.marks[0], word.token.text, &options.marks[1]]),
+            _ if word.term.is_some() => {
+                out.extend([&options.marks[0], word.token.text, &options.marks[1]])
+            }
             _ => out.push_str(word.token.text),
         }
     }
@@ -139,16 +168,31 @@ impl Text<'_> {
         // Alternatives multiply the lists.
         const MAX_LISTS: usize = 1 << 12;
         let mut too_many = false;
-        let single = |hits: Hits| (hits.is_certain().then(|| Vec::from_iter((!hits.inverted).then(|| hits.clone()))), hits);
-        let negated = |(lists, hits): (Option<Vec<Hits>>, Hits)| (lists.is_none().then(Vec::new), hits.negated());
+        let single = |hits: Hits| {
+            (
+                hits.is_certain().then(|| Vec::from_iter((!hits.inverted).then(|| hits.clone()))),
+                hits,
+            )
+        };
+        let negated = |(lists, hits): (Option<Vec<Hits>>, Hits)| {
+            (lists.is_none().then(Vec::new), hits.negated())
+        };
         let joined = |left: (Option<Vec<Hits>>, Hits), join, right: (Option<Vec<Hits>>, Hits)| {
             let hits = Hits::joined(&left.1, join, &right.1);
-            let either = |a: &Hits, b: &Hits| Hits { width: a.width.max(b.width), ..Hits::at([&a.ends[..], &b.ends].concat()) };
+            let either = |a: &Hits, b: &Hits| Hits {
+                width: a.width.max(b.width),
+                ..Hits::at([&a.ends[..], &b.ends].concat())
+            };
             let lists = match (left.0, join, right.0) {
                 (_, Join::Phrase(_), _) => return single(hits),
                 (a, Join::And, b) => a.zip(b).map(|(a, b)| [a, b].concat()),
                 (Some(a), _, Some(b)) if a.is_empty() || b.is_empty() => Some([a, b].concat()),
-                (Some(a), _, Some(b)) => Some(a.iter().flat_map(|a| b.iter().map(|b| either(a, b))).take(MAX_LISTS + 1).collect()),
+                (Some(a), _, Some(b)) => Some(
+                    a.iter()
+                        .flat_map(|a| b.iter().map(|b| either(a, b)))
+                        .take(MAX_LISTS + 1)
+                        .collect(),
+                ),
                 (a, _, b) => a.or(b),
             };
             too_many |= lists.as_ref().is_some_and(|lists| lists.len() > MAX_LISTS);
@@ -164,12 +208,27 @@ impl Text<'_> {
     /// The first and the last word of each cover.
     fn covers(&self, lists: &[Hits]) -> Vec<(usize, usize)> {
         let (mut covers, mut from) = (Vec::new(), 0);
-        let first_end = |list: &Hits, from: usize| list.ends.iter().copied().find(|end| *end >= from + list.width);
-        while let Some(end) = lists.iter().map(|list| first_end(list, from)).collect::<Option<Vec<_>>>().and_then(|ends| ends.into_iter().max()) {
-            let last_start = |list: &Hits| list.ends.iter().rfind(|own| **own <= end).map_or(0, |own| own.saturating_sub(list.width));
+        let first_end = |list: &Hits, from: usize| {
+            list.ends.iter().copied().find(|end| *end >= from + list.width)
+        };
+        while let Some(end) = lists
+            .iter()
+            .map(|list| first_end(list, from))
+            .collect::<Option<Vec<_>>>()
+            .and_then(|ends| ends.into_iter().max())
+        {
+            let last_start = |list: &Hits| {
+                list.ends
+                    .iter()
+                    .rfind(|own| **own <= end)
+                    .map_or(0, |own| own.saturating_sub(list.width))
+            };
             let start = lists.iter().map(last_start).min().unwrap_or(0).max(from);
-            let within = |word: &Word| word.term.is_some() && (start..=end).contains(&word.position);
-            if let (Some(first), Some(last)) = (self.words.iter().position(within), self.words.iter().rposition(within)) {
+            let within =
+                |word: &Word| word.term.is_some() && (start..=end).contains(&word.position);
+            if let (Some(first), Some(last)) =
+                (self.words.iter().position(within), self.words.iter().rposition(within))
+            {
                 let found = |term: &Term, _| hits(&self.words[first..=last], term).with_truth();
                 covers.extend(holds(self.query, found).then_some((first, last)));
             }
@@ -180,7 +239,8 @@ impl Text<'_> {
 
     fn is_bad_end(&self, at: usize) -> bool {
         let word = &self.words[at];
-        let weak = word.counts() == 0 || matches!(word.token.class, Class::Number | Class::Protocol | Class::Entity);
+        let weak = word.counts() == 0
+            || matches!(word.token.class, Class::Number | Class::Protocol | Class::Entity);
         (weak || word.token.text.len() as i64 <= self.options.short) && !word.is_wanted()
     }
 
@@ -188,7 +248,10 @@ impl Text<'_> {
     fn excerpt(&self, (first, last): (usize, usize)) -> (usize, usize, i64) {
         let Options { least, most, .. } = *self.options;
         let tally = |(length, wanted): (i64, i64), at: usize, sign: i64| {
-            (length + sign * self.words[at].counts(), wanted + sign * i64::from(self.words[at].is_wanted()))
+            (
+                length + sign * self.words[at].counts(),
+                wanted + sign * i64::from(self.words[at].is_wanted()),
+            )
         };
         let (mut start, mut end, mut counts) = (first, first, tally((0, 0), first, 1));
         while end < last && counts.0 < most {
@@ -204,7 +267,10 @@ impl Text<'_> {
             }
             return (start, end, counts.1);
         }
-        while end + 1 < self.words.len() && counts.0 < most && (counts.0 < least || self.is_bad_end(end)) {
+        while end + 1 < self.words.len()
+            && counts.0 < most
+            && (counts.0 < least || self.is_bad_end(end))
+        {
             end += 1;
             counts = tally(counts, end, 1);
         }
@@ -225,7 +291,9 @@ impl Text<'_> {
         });
         scored.max_by_key(|scored| scored.0).map(|scored| scored.1).unwrap_or_else(|| {
             let mut counted = self.words.iter().enumerate().filter(|(_, word)| word.counts() > 0);
-            0..counted.nth(self.options.least as usize - 1).map_or(self.words.len(), |(at, _)| at + 1)
+            0..counted
+                .nth(self.options.least as usize - 1)
+                .map_or(self.words.len(), |(at, _)| at + 1)
         })
     }
 }

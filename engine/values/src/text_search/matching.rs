@@ -51,7 +51,8 @@ impl Hits {
         } else if left.unknown || right.unknown {
             return Hits { unknown: true, ..Hits::default() };
         }
-        let [left_width, right_width] = [left, right].map(|side| if side.is_possible() { side.width } else { 0 });
+        let [left_width, right_width] =
+            [left, right].map(|side| if side.is_possible() { side.width } else { 0 });
         let (width, shifts) = match (join, left_width.max(right_width)) {
             (Join::Phrase(distance), _) => {
                 let shift = usize::from(distance) + right_width;
@@ -62,13 +63,21 @@ impl Hits {
         let sides = [(left, shifts[0]), (right, shifts[1])];
         let holds = |end: usize| {
             let [a, b] = sides.map(|(side, shift)| {
-                side.inverted != end.checked_sub(shift).is_some_and(|own| side.ends.binary_search(&own).is_ok())
+                side.inverted
+                    != end
+                        .checked_sub(shift)
+                        .is_some_and(|own| side.ends.binary_search(&own).is_ok())
             });
             combine(a, b)
         };
         let inverted = combine(left.inverted, right.inverted);
-        let candidates = sides.iter().flat_map(|(side, shift)| side.ends.iter().map(move |end| end + shift));
-        Hits { inverted, width, ..Hits::at(candidates.filter(|end| holds(*end) != inverted).collect()) }
+        let candidates =
+            sides.iter().flat_map(|(side, shift)| side.ends.iter().map(move |end| end + shift));
+        Hits {
+            inverted,
+            width,
+            ..Hits::at(candidates.filter(|end| holds(*end) != inverted).collect())
+        }
     }
 }
 
@@ -83,7 +92,9 @@ pub(super) fn holds(query: &TsQuery, mut find: impl FnMut(&Term, bool) -> (bool,
             Join::Phrase(_) => (hits.is_certain(), hits),
         }
     };
-    query.fold(|term| find(term, has_phrase), |inner| (!inner.0, inner.1.negated()), joined).is_some_and(|whole| whole.0)
+    query
+        .fold(|term| find(term, has_phrase), |inner| (!inner.0, inner.1.negated()), joined)
+        .is_some_and(|whole| whole.0)
 }
 
 /// `@@`

@@ -7,7 +7,10 @@ use crate::error::{Error, Result};
 pub(super) const WEIGHTS: [char; 4] = ['D', 'C', 'B', 'A'];
 
 pub(super) fn weight(letter: char) -> Option<u16> {
-    WEIGHTS.iter().position(|weight| weight.eq_ignore_ascii_case(&letter)).map(|weight| weight as u16)
+    WEIGHTS
+        .iter()
+        .position(|weight| weight.eq_ignore_ascii_case(&letter))
+        .map(|weight| weight as u16)
 }
 
 pub(super) fn invalid(type_name: &str, text: &str) -> Error {
@@ -17,7 +20,10 @@ pub(super) fn invalid(type_name: &str, text: &str) -> Error {
 pub(super) fn check_length(lexeme: &str) -> Result<()> {
     match lexeme.len() {
         ..MAX_LEXEME => Ok(()),
-        length => Err(Error::new("54000", format!("word is too long ({length} bytes, max {} bytes)", MAX_LEXEME - 1))),
+        length => Err(Error::new(
+            "54000",
+            format!("word is too long ({length} bytes, max {} bytes)", MAX_LEXEME - 1),
+        )),
     }
 }
 
@@ -34,7 +40,14 @@ pub(super) fn take_lexeme(rest: &mut &str, ends: &str) -> Option<String> {
                 *rest = chars.as_str();
                 break;
             }
-            Some(c) if quoted || !(c.is_ascii_whitespace() || ends.contains(c) || c == ':' && !lexeme.is_empty()) => lexeme.push(c),
+            Some(c)
+                if quoted
+                    || !(c.is_ascii_whitespace()
+                        || ends.contains(c)
+                        || c == ':' && !lexeme.is_empty()) =>
+            {
+                lexeme.push(c)
+            }
             None if quoted => return None,
             _ => break,
         }

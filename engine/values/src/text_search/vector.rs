@@ -62,7 +62,10 @@ impl<'a> Entry<'a> {
 
 impl TsVector {
     /// Merges equal lexemes, and keeps the first `most` places of each, at their highest weights.
-    pub(super) fn new<S: AsRef<str>>(entries: impl IntoIterator<Item = (S, Vec<Place>)>, most: usize) -> Result<TsVector> {
+    pub(super) fn new<S: AsRef<str>>(
+        entries: impl IntoIterator<Item = (S, Vec<Place>)>,
+        most: usize,
+    ) -> Result<TsVector> {
         let mut entries: Vec<_> = entries.into_iter().collect();
         entries.sort_by(|a, b| a.0.as_ref().cmp(b.0.as_ref()));
         let (mut bytes, mut count) = (vec![0; 4], 0u32);
@@ -72,14 +75,19 @@ impl TsVector {
             places.dedup_by_key(|place| place.position());
             places.truncate(most);
             syntax::check_length(equal[0].0.as_ref())?;
-            bytes.extend(equal[0].0.as_ref().bytes().chain([0]).chain((places.len() as u16).to_be_bytes()));
+            bytes.extend(
+                equal[0].0.as_ref().bytes().chain([0]).chain((places.len() as u16).to_be_bytes()),
+            );
             bytes.extend(places.iter().flat_map(|place| place.0.to_be_bytes()));
             count += 1;
         }
         bytes[..4].copy_from_slice(&count.to_be_bytes());
         match TsVector(bytes.into()) {
             vector if vector.0.len() < MAX_SIZE / 2 || vector.size() <= MAX_SIZE => Ok(vector),
-            _ => Err(Error::new("54000", format!("string is too long for tsvector (max {MAX_SIZE} bytes)"))),
+            _ => Err(Error::new(
+                "54000",
+                format!("string is too long for tsvector (max {MAX_SIZE} bytes)"),
+            )),
         }
     }
 
@@ -103,7 +111,8 @@ fn read_places(text: &str) -> Option<Vec<Place>> {
         let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
         let mut weight = 0;
         for letter in rest.chars().filter(|c| !c.is_ascii_digit()) {
-            weight = syntax::weight(if letter == '*' { 'A' } else { letter }).filter(|_| weight == 0)?;
+            weight =
+                syntax::weight(if letter == '*' { 'A' } else { letter }).filter(|_| weight == 0)?;
         }
         let position = digits.parse().unwrap_or(if digits.is_empty() { 0 } else { MAX_POSITION });
         (position > 0).then(|| Place::new(position, weight))
@@ -116,9 +125,11 @@ impl Datum for TsVector {
         let invalid = || syntax::invalid("tsvector", text);
         let (mut rest, mut entries) = (text.trim_ascii_start(), Vec::new());
         while !rest.is_empty() {
-            let (lexeme, mut places) = (take_lexeme(&mut rest, "").ok_or_else(invalid)?, Vec::new());
+            let (lexeme, mut places) =
+                (take_lexeme(&mut rest, "").ok_or_else(invalid)?, Vec::new());
             if let Some(after) = rest.strip_prefix(':') {
-                let (list, after) = after.split_once(|c: char| c.is_ascii_whitespace()).unwrap_or((after, ""));
+                let (list, after) =
+                    after.split_once(|c: char| c.is_ascii_whitespace()).unwrap_or((after, ""));
                 (places, rest) = (read_places(list).ok_or_else(invalid)?, after);
             }
             entries.push((lexeme, places));
@@ -141,7 +152,8 @@ impl Datum for TsVector {
     fn receive(bytes: &[u8], _: &Type) -> Result<TsVector> {
         let invalid = || Error::binary("tsvector");
         let (count, mut rest) = bytes.split_first_chunk().ok_or_else(invalid)?;
-        let entries = (0..u32::from_be_bytes(*count)).map(|_| Entry::take(&mut rest).map(Entry::owned));
+        let entries =
+            (0..u32::from_be_bytes(*count)).map(|_| Entry::take(&mut rest).map(Entry::owned));
         let entries: Vec<_> = entries.collect::<Option<_>>().ok_or_else(invalid)?;
         if rest.is_empty() { TsVector::new(entries, MAX_PLACES) } else { Err(invalid()) }
     }
@@ -158,7 +170,12 @@ impl Datum for TsVector {
             out.push(entry.places.is_empty().into());
             encode_bytes(entry.lexeme.as_bytes(), out);
             let places = entry.places().map(|place| place.0.rotate_left(2));
-            out.extend([entry.places.len() as u16].into_iter().chain(places).flat_map(|number| (!number).to_be_bytes()));
+            out.extend(
+                [entry.places.len() as u16]
+                    .into_iter()
+                    .chain(places)
+                    .flat_map(|number| (!number).to_be_bytes()),
+            );
         }
     }
 

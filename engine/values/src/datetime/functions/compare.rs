@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::operators::plus;
 use crate::datetime::zone::micros;
-use crate::datetime::{Interval, Timestamp, TimeZone};
+use crate::datetime::{Interval, TimeZone, Timestamp};
 use crate::error::{Error, Result};
 use crate::registry::{Args, Registry};
 use crate::value::Value;
@@ -17,7 +17,9 @@ macro_rules! across {
 }
 
 pub(super) fn register(r: &mut Registry) {
-    r.comparisons("{date|time|timetz|timestamp|timestamptz|interval}_{eq|ne|lt|le|gt|ge|cmp|larger|smaller}");
+    r.comparisons(
+        "{date|time|timetz|timestamp|timestamptz|interval}_{eq|ne|lt|le|gt|ge|cmp|larger|smaller}",
+    );
     r.scalar(across!("eq"), |a| Ok(order(a)?.is_eq().into()));
     r.scalar(across!("ne"), |a| Ok(order(a)?.is_ne().into()));
     r.scalar(across!("lt"), |a| Ok(order(a)?.is_lt().into()));
@@ -91,12 +93,14 @@ fn in_range(a: &Args) -> Result<Value> {
         (Value::TimeTz(value), Value::TimeTz(base)) => {
             i128::from(value.utc() - base.utc()).cmp(&reach).then(value.zone.cmp(&base.zone))
         }
-        (value, base) => match plus(base, if subtract { offset.negated()? } else { offset }, &a.cx.time_zone) {
-            // Infinity less infinity bounds nothing.
-            Err(_) if !offset.is_finite() => Ordering::Equal,
-            Ok(bound @ Value::Interval(_)) => value.cmp(&bound),
-            bound => compare_moments(value, &bound?, &a.cx.time_zone)?,
-        },
+        (value, base) => {
+            match plus(base, if subtract { offset.negated()? } else { offset }, &a.cx.time_zone) {
+                // Infinity less infinity bounds nothing.
+                Err(_) if !offset.is_finite() => Ordering::Equal,
+                Ok(bound @ Value::Interval(_)) => value.cmp(&bound),
+                bound => compare_moments(value, &bound?, &a.cx.time_zone)?,
+            }
+        }
     };
     Ok(if less { order.is_le() } else { order.is_ge() }.into())
 }

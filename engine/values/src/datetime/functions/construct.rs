@@ -2,7 +2,9 @@
 
 use crate::datetime::calendar::{Clock, Day, join};
 use crate::datetime::zone::{Zone, micros};
-use crate::datetime::{Date, Interval, Time, Timestamp, TimestampTz, UNIX_EPOCH, input, moment, out_of_range};
+use crate::datetime::{
+    Date, Interval, Time, Timestamp, TimestampTz, UNIX_EPOCH, input, moment, out_of_range,
+};
 use crate::error::{Error, Result};
 use crate::registry::{Args, Registry};
 use crate::value::Value;
@@ -13,7 +15,8 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("make_timestamp", |a| Ok(Timestamp(local(a)?).into()));
     r.scalar("make_timestamptz", |a| {
         let local = i128::from(local(a)?);
-        let zone = if a.has(6) { zone(a.text(6)?, a)? } else { Zone::Named(a.cx.time_zone.clone()) };
+        let zone =
+            if a.has(6) { zone(a.text(6)?, a)? } else { Zone::Named(a.cx.time_zone.clone()) };
         Ok(TimestampTz(moment(local - micros(zone.offset_for(local)))?).into())
     });
     r.scalar("make_interval", |a| {
@@ -42,7 +45,10 @@ fn day(a: &Args) -> Result<i64> {
     let (year, month, day) = (a.int(0)?, a.int(1)?, a.int(2)?);
     match (Day { year: year + i64::from(year < 0), month, day }) {
         found if year != 0 && found.exists() => Ok(found.number()),
-        _ => Err(Error::new("22008", format!("date field value out of range: {year}-{month:02}-{day:02}"))),
+        _ => Err(Error::new(
+            "22008",
+            format!("date field value out of range: {year}-{month:02}-{day:02}"),
+        )),
     }
 }
 
@@ -51,8 +57,13 @@ fn time(a: &Args, first: usize) -> Result<i64> {
     let micros = (seconds * 1e6).round_ties_even();
     match (Clock { hour, minute, ..Clock::of(micros as i64) }, micros) {
         (clock, 0.0..6e7) if clock.is_time_of_day() => Ok(clock.micros() as i64),
-        (clock, 6e7) if (Clock { second: 60, ..clock }).is_time_of_day() => Ok(clock.micros() as i64 + micros as i64),
-        _ => Err(Error::new("22008", format!("time field value out of range: {hour}:{minute:02}:{seconds:02}"))),
+        (clock, 6e7) if (Clock { second: 60, ..clock }).is_time_of_day() => {
+            Ok(clock.micros() as i64 + micros as i64)
+        }
+        _ => Err(Error::new(
+            "22008",
+            format!("time field value out of range: {hour}:{minute:02}:{seconds:02}"),
+        )),
     }
 }
 
@@ -67,7 +78,8 @@ fn zone(name: &str, a: &Args) -> Result<Zone> {
         Some(b'-') => -1,
         Some(b'0'..=b'9') => {
             let message = format!("invalid input syntax for type numeric time zone: \"{name}\"");
-            return Err(Error::parameter(message).with_hint("Numeric time zones must have \"-\" or \"+\" as first character."));
+            return Err(Error::parameter(message)
+                .with_hint("Numeric time zones must have \"-\" or \"+\" as first character."));
         }
         _ => return Zone::find(name, &a.cx.time_zone),
     };

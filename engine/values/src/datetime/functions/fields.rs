@@ -4,7 +4,9 @@ use super::{micros_of, stamp, zone_for};
 use crate::datetime::calendar::{Clock, Day, join, split};
 use crate::datetime::units::Unit;
 use crate::datetime::zone::micros;
-use crate::datetime::{DAY, Interval, JULIAN_EPOCH, SECOND, TimeZone, TimestampTz, UNIX_EPOCH, is_finite, moment};
+use crate::datetime::{
+    DAY, Interval, JULIAN_EPOCH, SECOND, TimeZone, TimestampTz, UNIX_EPOCH, is_finite, moment,
+};
 use crate::error::{Error, Result};
 use crate::numeric::Numeric;
 use crate::registry::{Args, Registry};
@@ -15,13 +17,16 @@ pub(super) fn register(r: &mut Registry) {
         Ok(match field(a, &a[1])? {
             Field::Whole(number) => Numeric::from(number).into(),
             Field::Decimal(digits, scale, _) => Numeric::from_parts(digits, scale).into(),
-            Field::Julian(day, time) => Numeric::from(time).div(&DAY.into())?.add(&day.into())?.into(),
+            Field::Julian(day, time) => {
+                Numeric::from(time).div(&DAY.into())?.add(&day.into())?.into()
+            }
             Field::Infinite(positive) => Numeric::from_f64(infinity(positive)).into(),
             Field::Undefined => Value::Null,
         })
     });
     r.scalar("date_part", |a| {
-        let value = if let Value::Date(date) = a[1] { date.to_timestamp()?.into() } else { a[1].clone() };
+        let value =
+            if let Value::Date(date) = a[1] { date.to_timestamp()?.into() } else { a[1].clone() };
         Ok(match field(a, &value)? {
             Field::Whole(number) => (number as f64).into(),
             Field::Decimal(_, _, float) => float.into(),
@@ -97,15 +102,23 @@ fn field(a: &Args, value: &Value) -> Result<Field> {
     let epoch = |micros: i128| Field::Decimal(micros, 6, micros as f64 / 1e6);
     let found = match (value, unit) {
         (Value::Interval(span), _) => of_interval(*span, unit),
-        (Value::Date(date), Unit::Epoch) => Some(Field::Whole(i64::from(date.0) * 86_400 + UNIX_EPOCH)),
+        (Value::Date(date), Unit::Epoch) => {
+            Some(Field::Whole(i64::from(date.0) * 86_400 + UNIX_EPOCH))
+        }
         (Value::Date(date), _) => of_day(Day::of(date.0.into()), unit),
         (Value::Time(time), Unit::Epoch) => Some(epoch(time.0.into())),
         (Value::Time(time), _) => of_clock(time.0, unit),
-        (Value::TimeTz(time), Unit::Epoch) => {
-            Some(Field::Decimal(time.utc().into(), 6, time.micros as f64 / 1e6 + f64::from(time.zone)))
+        (Value::TimeTz(time), Unit::Epoch) => Some(Field::Decimal(
+            time.utc().into(),
+            6,
+            time.micros as f64 / 1e6 + f64::from(time.zone),
+        )),
+        (Value::TimeTz(time), _) => {
+            of_clock(time.micros, unit).or_else(|| of_offset(-time.zone, unit))
         }
-        (Value::TimeTz(time), _) => of_clock(time.micros, unit).or_else(|| of_offset(-time.zone, unit)),
-        (_, Unit::Epoch) => Some(epoch(i128::from(micros_of(value)?) + i128::from(UNIX_EPOCH * SECOND))),
+        (_, Unit::Epoch) => {
+            Some(epoch(i128::from(micros_of(value)?) + i128::from(UNIX_EPOCH * SECOND)))
+        }
         (Value::TimestampTz(at), _) => {
             let (wall, east) = at.wall(&a.cx.time_zone);
             of_timestamp(wall.0, unit).or_else(|| of_offset(east, unit))
@@ -175,7 +188,8 @@ fn of_interval(span: Interval, unit: Unit) -> Option<Field> {
         Unit::Epoch => {
             // A year has 365.25 days here.
             let parts = [months / 12 * 31_557_600, months % 12 * 30 * 86_400, days * 86_400];
-            let exact = i128::from(parts.iter().sum::<i64>()) * i128::from(SECOND) + i128::from(span.micros);
+            let exact = i128::from(parts.iter().sum::<i64>()) * i128::from(SECOND)
+                + i128::from(span.micros);
             let float = parts.iter().fold(span.micros as f64 / 1e6, |sum, part| sum + *part as f64);
             return Some(Field::Decimal(exact, 6, float));
         }
@@ -188,7 +202,8 @@ fn of_interval(span: Interval, unit: Unit) -> Option<Field> {
 
 fn truncate(a: &Args) -> Result<Value> {
     let zone = zone_for(&a[1], a, 2)?;
-    let unit = unit(a)?.filter(|unit| *unit <= Unit::ZoneMinute).ok_or_else(|| bad_unit(a, false))?;
+    let unit =
+        unit(a)?.filter(|unit| *unit <= Unit::ZoneMinute).ok_or_else(|| bad_unit(a, false))?;
     match &a[1] {
         Value::Interval(span) => {
             let truncated = span.truncated(unit).ok_or_else(|| bad_unit(a, true))?;

@@ -31,8 +31,16 @@ pub(crate) fn register(r: &mut Registry) {
         pattern(a)?.write(&a[0], &a.cx.time_zone)
     });
     r.scalar("to_date", |a| Ok(pattern(a)?.read_date(a.text(0)?, a.cx)?.into()));
-    r.scalar("to_timestamp(text,text)", |a| Ok(pattern(a)?.read_timestamp(a.text(0)?, a.cx)?.into()));
-    for register in [casts::register, compare::register, construct::register, fields::register, operators::register] {
+    r.scalar("to_timestamp(text,text)", |a| {
+        Ok(pattern(a)?.read_timestamp(a.text(0)?, a.cx)?.into())
+    });
+    for register in [
+        casts::register,
+        compare::register,
+        construct::register,
+        fields::register,
+        operators::register,
+    ] {
         register(r);
     }
 }
@@ -44,12 +52,16 @@ fn pattern(a: &Args) -> Result<Arc<template::Template>> {
 
 /// The zone that an argument names, by a text or by an interval east of UTC.
 fn zone_at(a: &Args, index: usize) -> Result<Zone> {
-    let Value::Interval(span) = &a[index] else { return Zone::find(a.text(index)?, &a.cx.time_zone) };
+    let Value::Interval(span) = &a[index] else {
+        return Zone::find(a.text(index)?, &a.cx.time_zone);
+    };
     match *span {
         Interval { months: 0, days: 0, micros } if (micros / SECOND).abs() < i32::MAX.into() => {
             Ok(Zone::Offset((micros / SECOND) as i32))
         }
-        _ => Err(Error::parameter("interval time zone must be finite, and must not include months or days")),
+        _ => Err(Error::parameter(
+            "interval time zone must be finite, and must not include months or days",
+        )),
     }
 }
 

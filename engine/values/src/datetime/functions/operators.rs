@@ -12,19 +12,24 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("integer_pl_date", |a| Ok(a[1].as_date()?.plus(a.int(0)?)?.into()));
     r.scalar("date_mii", |a| Ok(a[0].as_date()?.plus(-a.int(1)?)?.into()));
     r.scalar("date_mi", |a| Ok(a[0].as_date()?.days_since(a[1].as_date()?)?.into()));
-    r.scalar("time_mi_time", |a| Ok(Interval::of_micros(a[0].as_time()?.0 - a[1].as_time()?.0).into()));
-    r.scalar("timestamp_mi timestamptz_mi", |a| Ok(difference(micros_of(&a[0])?, micros_of(&a[1])?)?.into()));
+    r.scalar("time_mi_time", |a| {
+        Ok(Interval::of_micros(a[0].as_time()?.0 - a[1].as_time()?.0).into())
+    });
+    r.scalar("timestamp_mi timestamptz_mi", |a| {
+        Ok(difference(micros_of(&a[0])?, micros_of(&a[1])?)?.into())
+    });
     r.scalar(
         "date_pl_interval time_pl_interval timetz_pl_interval timestamp_pl_interval
          timestamptz_pl_interval interval_pl date_add",
         |a| shift(a, a[1].as_interval()?),
     );
-    r.scalar(
-        "date_mi_interval timestamp_mi_interval timestamptz_mi_interval date_subtract",
-        |a| shift(a, a[1].as_interval()?.negated()?),
-    );
+    r.scalar("date_mi_interval timestamp_mi_interval timestamptz_mi_interval date_subtract", |a| {
+        shift(a, a[1].as_interval()?.negated()?)
+    });
     r.scalar("time_mi_interval timetz_mi_interval", |a| match a[1].as_interval()? {
-        span if span.is_finite() => shift(a, Interval::of_micros(-(span.micros % crate::datetime::DAY))),
+        span if span.is_finite() => {
+            shift(a, Interval::of_micros(-(span.micros % crate::datetime::DAY)))
+        }
         _ => Err(Error::new("22008", "cannot subtract infinite interval from time")),
     });
     r.scalar(
@@ -40,7 +45,9 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("justify_days", |a| Ok(a[0].as_interval()?.justified(false, true)?.into()));
     r.scalar("justify_interval", |a| Ok(a[0].as_interval()?.justified(true, true)?.into()));
     r.scalar("age", age_of);
-    r.scalar("date_bin", |a| Ok(stamp(bin(a[0].as_interval()?, micros_of(&a[1])?, micros_of(&a[2])?)?, &a[1])));
+    r.scalar("date_bin", |a| {
+        Ok(stamp(bin(a[0].as_interval()?, micros_of(&a[1])?, micros_of(&a[2])?)?, &a[1]))
+    });
     r.set(
         "generate_series(timestamp,timestamp,interval) generate_series(timestamptz,timestamptz,interval)
          generate_series(timestamptz,timestamptz,interval,text)",

@@ -7,8 +7,8 @@ mod point;
 mod span;
 mod tokens;
 
-pub(super) use self::tokens::offset;
 use self::point::{Point, Reading};
+pub(super) use self::tokens::offset;
 use super::calendar::{Day, join};
 use super::zone::{self, Zone};
 use super::{Date, Interval, TimeTz, moment};
@@ -30,7 +30,9 @@ impl Fault {
     pub(super) fn error(self, text: &str, type_name: &str) -> Error {
         let (code, problem) = match self {
             Fault::Syntax => ("22007", format!("invalid input syntax for type {type_name}")),
-            Fault::Field if type_name == "interval" => ("22015", "interval field value out of range".into()),
+            Fault::Field if type_name == "interval" => {
+                ("22015", "interval field value out of range".into())
+            }
             Fault::Field => ("22008", "date/time field value out of range".into()),
             Fault::Offset => ("22009", "time zone displacement out of range".into()),
             Fault::Other(error) => return error,
@@ -69,7 +71,9 @@ pub(super) fn time(text: &str, type_name: &str, cx: &Context) -> Result<TimeTz> 
         Reading::Point(point) => point,
         Reading::Infinity(_) => return Err(Fault::Syntax.error(text, type_name)),
     };
-    if point.day.is_none() && matches!(&point.zone, Some(Zone::Named(zone)) if zone.constant().is_none()) {
+    if point.day.is_none()
+        && matches!(&point.zone, Some(Zone::Named(zone)) if zone.constant().is_none())
+    {
         return Err(Fault::Syntax.error(text, type_name));
     }
     let today = || cx.transaction_start.wall(&cx.time_zone).0.date().0.into();
@@ -88,6 +92,8 @@ pub(super) fn interval(text: &str, fields: Option<i32>) -> Result<Interval> {
 
 impl Point {
     fn offset_for(&self, local: i128, cx: &Context) -> i32 {
-        self.zone.as_ref().map_or_else(|| cx.time_zone.offset_for(local), |zone| zone.offset_for(local))
+        self.zone
+            .as_ref()
+            .map_or_else(|| cx.time_zone.offset_for(local), |zone| zone.offset_for(local))
     }
 }

@@ -1,6 +1,8 @@
 //! Gives the tokens of a date, a time or a timestamp their meanings.
 
-use super::tokens::{Keyword, Shape, Token, clock, fraction, fraction_micros, keyword, offset, small, tokens};
+use super::tokens::{
+    Keyword, Shape, Token, clock, fraction, fraction_micros, keyword, offset, small, tokens,
+};
 use super::{Fault, Parsed};
 use crate::context::Context;
 use crate::datetime::calendar::{Clock, Day, split};
@@ -66,9 +68,13 @@ pub(super) fn read(text: &str, time_only: bool, cx: &Context) -> Parsed<Reading>
     let ends_joined = tokens.len() >= 2 && tokens[tokens.len() - 1].shape == Shape::Joined;
     for (index, token) in tokens.iter().enumerate() {
         // A time may come after a date, which then decides the zone's offset.
-        let leads = |next: Option<Shape>| index == 0 && (ends_joined || tokens.get(1).map(|t| t.shape) == next);
+        let leads = |next: Option<Shape>| {
+            index == 0 && (ends_joined || tokens.get(1).map(|t| t.shape) == next)
+        };
         match token.shape {
-            Shape::Number if token.sign != 0 => reader.zone(Zone::Offset(offset(token.sign, token.text)?), 0)?,
+            Shape::Number if token.sign != 0 => {
+                reader.zone(Zone::Offset(offset(token.sign, token.text)?), 0)?
+            }
             Shape::Word if token.sign != 0 => return Err(Fault::Syntax),
             Shape::Word => reader.word(token.text, cx)?,
             Shape::Clock => reader.colons(token.text)?,
@@ -128,13 +134,19 @@ impl Reader {
             let zone = TimeZone::named(text).ok_or_else(|| Fault::Other(zone::unknown(text)))?;
             return self.zone(Zone::Named(zone), 0);
         }
-        let (number, west) = text.split_once('-').filter(|_| !self.has(TIME)).ok_or(Fault::Syntax)?;
+        let (number, west) =
+            text.split_once('-').filter(|_| !self.has(TIME)).ok_or(Fault::Syntax)?;
         self.zone(Zone::Offset(offset(-1, west)?), 0)?;
-        if self.prefix.is_some() { self.digits(number) } else { self.run_together(number, self.time_only) }
+        if self.prefix.is_some() {
+            self.digits(number)
+        } else {
+            self.run_together(number, self.time_only)
+        }
     }
 
     fn date(&mut self, text: &str) -> Parsed<()> {
-        let parts = || text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
+        let parts =
+            || text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
         let is_number = |part: &&str| part.starts_with(|c: char| c.is_ascii_digit());
         let mut named_month = false;
         for word in parts().filter(|part| !is_number(part)) {
@@ -159,7 +171,9 @@ impl Reader {
             _ if self.time_only => self.run_together(text, true),
             (_, Some(_)) if self.given & DATE == 0 => self.date(text),
             (_, Some(3..)) => self.run_together(text, false),
-            _ if text.len() >= 6 && (self.given & DATE == 0 || !self.has(TIME)) => self.run_together(text, false),
+            _ if text.len() >= 6 && (self.given & DATE == 0 || !self.has(TIME)) => {
+                self.run_together(text, false)
+            }
             _ => self.field(text, self.named_month),
         }
     }
@@ -180,7 +194,12 @@ impl Reader {
             }
             length @ (4 | 6) => {
                 let micro = fraction_micros(decimals)?;
-                self.time(Clock { hour: part(0, 2)?, minute: part(2, 4)?, second: part(4, length)?, micro })
+                self.time(Clock {
+                    hour: part(0, 2)?,
+                    minute: part(2, 4)?,
+                    second: part(4, length)?,
+                    micro,
+                })
             }
             _ => Err(Fault::Syntax),
         }
@@ -219,7 +238,8 @@ impl Reader {
     fn word(&mut self, word: &str, cx: &Context) -> Parsed<()> {
         let Some(keyword) = keyword(word) else {
             let named = || TimeZone::named(word).map(|zone| (Zone::Named(zone), false));
-            let (zone, daylight) = Zone::abbreviation(word, &cx.time_zone).or_else(named).ok_or(Fault::Syntax)?;
+            let (zone, daylight) =
+                Zone::abbreviation(word, &cx.time_zone).or_else(named).ok_or(Fault::Syntax)?;
             return self.zone(zone, if daylight { DAYLIGHT } else { 0 });
         };
         let now = || cx.transaction_start.wall(&cx.time_zone);

@@ -27,7 +27,11 @@ impl Sum {
                     Unit::Week => 7,
                     _ => 30,
                 };
-                if unit == Unit::Month { self.months += whole } else { self.days += whole * length }
+                if unit == Unit::Month {
+                    self.months += whole
+                } else {
+                    self.days += whole * length
+                }
                 let days = part * length as f64;
                 self.days += days as i128;
                 self.add_micros(days.fract() * DAY as f64);
@@ -50,12 +54,14 @@ impl Sum {
     }
 
     fn check(&self) -> Parsed<()> {
-        let fits = [self.years, self.months, self.days].iter().all(|field| i32::try_from(*field).is_ok());
+        let fits =
+            [self.years, self.months, self.days].iter().all(|field| i32::try_from(*field).is_ok());
         if fits && i64::try_from(self.micros).is_ok() { Ok(()) } else { Err(Fault::Field) }
     }
 
     fn finish(self, sign: i128) -> Parsed<Interval> {
-        let [years, months, days, micros] = [self.years, self.months, self.days, self.micros].map(|field| field * sign);
+        let [years, months, days, micros] =
+            [self.years, self.months, self.days, self.micros].map(|field| field * sign);
         Sum { years, months, days, micros }.check()?;
         Interval::checked([years * 12 + months, days, micros]).map_err(Fault::Other)
     }
@@ -88,20 +94,27 @@ pub(super) fn read(text: &str, fields: Option<i32>) -> Parsed<Interval> {
             0
         } else if token.text.contains(':') {
             let clock = clock(token.text, fields == Some(MINUTE_TO_SECOND));
-            let micros = clock.map_err(|fault| if token.sign == 0 { fault } else { Fault::Syntax })?.micros();
+            let micros = clock
+                .map_err(|fault| if token.sign == 0 { fault } else { Fault::Syntax })?
+                .micros();
             sum.micros = i128::from(signed(1)) * micros;
             sum.check()?;
             unit = Some(Unit::Day);
             seconds | bit(Unit::Minute) | bit(Unit::Hour)
         } else {
-            let (mut whole, mut rest) = leading(token.text, i64::MAX)?;
+            let (whole, mut rest) = leading(token.text, i64::MIN.unsigned_abs().into())?;
+            let mut whole =
+                i64::try_from(i128::from(signed(1)) * whole).map_err(|_| Fault::Field)?;
             if let Some(months) = rest.strip_prefix('-') {
                 let (months @ 0..12, after) = small(months)? else { return Err(Fault::Field) };
-                whole = whole.checked_mul(12).and_then(|n| n.checked_add(months)).ok_or(Fault::Field)?;
+                whole = whole
+                    .checked_mul(12)
+                    .and_then(|n| n.checked_add(signed(months)))
+                    .ok_or(Fault::Field)?;
                 (unit, rest) = (Some(Unit::Month).filter(|_| after.is_empty()), "");
             }
             let (part, this) = (fraction(rest)?, unit.ok_or(Fault::Syntax)?);
-            sum.add(signed(whole), signed(1) as f64 * part, this)?;
+            sum.add(whole, signed(1) as f64 * part, this)?;
             if this == Unit::Hour {
                 unit = Some(Unit::Day);
             }
@@ -120,7 +133,12 @@ pub(super) fn read_iso_8601(text: &str) -> Parsed<Interval> {
     let text = text.strip_prefix('P').filter(|rest| !rest.is_empty()).ok_or(Fault::Syntax)?;
     let (date, time) = text.split_once('T').unwrap_or((text, ""));
     let mut sum = Sum::default();
-    iso_part(date, '-', &[('Y', Unit::Year), ('M', Unit::Month), ('D', Unit::Day), ('W', Unit::Week)], &mut sum)?;
+    iso_part(
+        date,
+        '-',
+        &[('Y', Unit::Year), ('M', Unit::Month), ('D', Unit::Day), ('W', Unit::Week)],
+        &mut sum,
+    )?;
     iso_part(time, ':', &[('H', Unit::Hour), ('M', Unit::Minute), ('S', Unit::Second)], &mut sum)?;
     sum.finish(1)
 }
@@ -130,12 +148,17 @@ fn iso_part(mut text: &str, separator: char, units: &[(char, Unit)], sum: &mut S
     if text.len() == packed_length && text.bytes().all(|byte| byte.is_ascii_digit()) {
         let packed = small(text)?.0;
         let fields = [packed / 10_000, packed / 100 % 100, packed % 100];
-        return fields.into_iter().zip(units).try_for_each(|(count, unit)| sum.add(count, 0.0, unit.1));
+        return fields
+            .into_iter()
+            .zip(units)
+            .try_for_each(|(count, unit)| sum.add(count, 0.0, unit.1));
     }
     let designated = text.ends_with(|c: char| c.is_ascii_uppercase());
     let mut in_order = units[..3].iter();
     while !text.is_empty() {
-        let is_numeric = |(at, c): &(usize, char)| c.is_ascii_digit() || ".e".contains(*c) || (*at, *c) == (0, '-');
+        let is_numeric = |(at, c): &(usize, char)| {
+            c.is_ascii_digit() || ".e".contains(*c) || (*at, *c) == (0, '-')
+        };
         let (number, rest) = text.split_at(text.char_indices().take_while(is_numeric).count());
         let number: f64 = number.parse().map_err(|_| Fault::Syntax)?;
         if number.abs() > 1e15 {

@@ -34,7 +34,8 @@ pub(super) fn tokens(text: &str) -> Parsed<SmallVec<[Token<'_>; 8]>> {
     let skip = |from: usize, class: fn(&u8) -> bool, also: &[u8]| {
         from + bytes[from..].iter().take_while(|byte| class(byte) || also.contains(byte)).count()
     };
-    let (digit, letter, either) = (u8::is_ascii_digit, u8::is_ascii_alphabetic, u8::is_ascii_alphanumeric);
+    let (digit, letter, either) =
+        (u8::is_ascii_digit, u8::is_ascii_alphabetic, u8::is_ascii_alphanumeric);
     let mut found = SmallVec::<[Token; 8]>::new();
     let mut at = 0;
     while at < bytes.len() {
@@ -44,10 +45,12 @@ pub(super) fn tokens(text: &str) -> Parsed<SmallVec<[Token<'_>; 8]>> {
                 let end = skip(at, digit, b"");
                 match peek(end) {
                     b':' => (Shape::Clock, skip(end, digit, b":.")),
-                    mark @ (b'-' | b'/' | b'.') if digit(&peek(end + 1)) => match skip(end + 1, digit, b"") {
-                        end if peek(end) == mark => (Shape::Joined, skip(end, digit, &[mark])),
-                        end => (if mark == b'.' { Shape::Number } else { Shape::Joined }, end),
-                    },
+                    mark @ (b'-' | b'/' | b'.') if digit(&peek(end + 1)) => {
+                        match skip(end + 1, digit, b"") {
+                            end if peek(end) == mark => (Shape::Joined, skip(end, digit, &[mark])),
+                            end => (if mark == b'.' { Shape::Number } else { Shape::Joined }, end),
+                        }
+                    }
                     mark @ (b'-' | b'/' | b'.') => (Shape::Joined, skip(end, either, &[mark])),
                     _ => (Shape::Number, end),
                 }
@@ -60,7 +63,11 @@ pub(super) fn tokens(text: &str) -> Parsed<SmallVec<[Token<'_>; 8]>> {
                     b'+' | b'0'..=b'9' => keyword(&text[at..end]).is_none(),
                     _ => false,
                 };
-                if goes_on { (Shape::Joined, skip(end, either, b"+-/_.:")) } else { (Shape::Word, end) }
+                if goes_on {
+                    (Shape::Joined, skip(end, either, b"+-/_.:"))
+                } else {
+                    (Shape::Word, end)
+                }
             }
             mark @ (b'+' | b'-') => {
                 sign = if mark == b'-' { -1 } else { 1 };
@@ -108,7 +115,8 @@ pub(super) enum Keyword {
 }
 
 pub(super) fn keyword(word: &str) -> Option<Keyword> {
-    let names = |name: &&str| name.eq_ignore_ascii_case(word) || name[..3].eq_ignore_ascii_case(word);
+    let names =
+        |name: &&str| name.eq_ignore_ascii_case(word) || name[..3].eq_ignore_ascii_case(word);
     Some(match word {
         "t" => Keyword::TimeFollows,
         "am" | "pm" => Keyword::Afternoon(word == "pm"),
@@ -132,14 +140,14 @@ pub(super) fn keyword(word: &str) -> Option<Keyword> {
 }
 
 /// The digits at the start of `text`, which count as zero if there are none, and the rest.
-pub(super) fn leading(text: &str, most: i64) -> Parsed<(i64, &str)> {
+pub(super) fn leading(text: &str, most: i128) -> Parsed<(i128, &str)> {
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     let number = if digits.is_empty() { Some(0) } else { digits.parse().ok() };
     number.filter(|number| *number <= most).map(|number| (number, rest)).ok_or(Fault::Field)
 }
 
 pub(super) fn small(text: &str) -> Parsed<(i64, &str)> {
-    leading(text, i32::MAX.into())
+    leading(text, i32::MAX.into()).map(|(number, rest)| (number as i64, rest))
 }
 
 /// A decimal point and its digits, or nothing.
@@ -147,7 +155,9 @@ pub(super) fn fraction(text: &str) -> Parsed<f64> {
     match text.strip_prefix('.') {
         _ if text.is_empty() => Ok(0.0),
         Some("") => Ok(0.0),
-        Some(digits) if digits.bytes().all(|byte| byte.is_ascii_digit()) => text.parse().map_err(|_| Fault::Syntax),
+        Some(digits) if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+            text.parse().map_err(|_| Fault::Syntax)
+        }
         _ => Err(Fault::Syntax),
     }
 }
@@ -158,14 +168,17 @@ pub(super) fn fraction_micros(text: &str) -> Parsed<i64> {
 
 /// Two numbers are minutes and seconds if they have a fraction or `from_minutes` says so.
 pub(super) fn clock(text: &str, from_minutes: bool) -> Parsed<Clock> {
-    let (first, rest) = leading(text, i64::MAX)?;
+    let (first, rest) =
+        leading(text, i64::MAX.into()).map(|(number, rest)| (number as i64, rest))?;
     let (second, rest) = small(rest.strip_prefix(':').ok_or(Fault::Syntax)?)?;
     let clock = match rest.strip_prefix(':') {
         Some(rest) => {
             let (third, rest) = small(rest)?;
             Clock { hour: first, minute: second, second: third, micro: fraction_micros(rest)? }
         }
-        None if rest.is_empty() && !from_minutes => Clock { hour: first, minute: second, second: 0, micro: 0 },
+        None if rest.is_empty() && !from_minutes => {
+            Clock { hour: first, minute: second, second: 0, micro: 0 }
+        }
         None => Clock { hour: 0, minute: first, second, micro: fraction_micros(rest)? },
     };
     if clock.minute > 59 || clock.second > 60 { Err(Fault::Field) } else { Ok(clock) }

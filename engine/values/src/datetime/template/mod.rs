@@ -38,7 +38,8 @@ const NAMES: &str = "A.D. A.M. AD AM B.C. BC CC DAY DDD DD DY D FF1 FF2 FF3 FF4 
     IDDD ID IW IYYY IYY IY I J MI MM MONTH MON MS OF P.M. PM Q RM SSSSS SSSS SS TZH TZM TZ US WW W \
     Y,YYY YYYY YYY YY Y";
 
-const ROMAN: [&str; 12] = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"];
+const ROMAN: [&str; 12] =
+    ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"];
 
 impl Case {
     /// `text` is in title case.
@@ -70,7 +71,9 @@ impl Template {
         loop {
             let fill = take(&mut text, "FM").is_some();
             let translate = !fill && take(&mut text, "TM").is_some();
-            if let Some((name, case)) = NAMES.split(' ').find_map(|name| Some((name, take(&mut text, name)?))) {
+            if let Some((name, case)) =
+                NAMES.split(' ').find_map(|name| Some((name, take(&mut text, name)?)))
+            {
                 let ordinal = take(&mut text, "TH");
                 if ordinal.is_none() {
                     text = text.strip_prefix("SP").unwrap_or(text);
@@ -83,10 +86,16 @@ impl Template {
                 None => return Template(items),
                 Some('"') => {
                     while let Some(c) = chars.next().filter(|c| *c != '"') {
-                        items.push(Item::Literal(if c == '\\' { chars.next().unwrap_or(c) } else { c }));
+                        items.push(Item::Literal(if c == '\\' {
+                            chars.next().unwrap_or(c)
+                        } else {
+                            c
+                        }));
                     }
                 }
-                Some('\\') if chars.as_str().starts_with('"') => items.extend(chars.next().map(Item::Separator)),
+                Some('\\') if chars.as_str().starts_with('"') => {
+                    items.extend(chars.next().map(Item::Separator))
+                }
                 Some(c) if is_separator(c) => items.push(Item::Separator(c)),
                 Some(c) => items.push(Item::Literal(c)),
             }

@@ -62,7 +62,11 @@ impl Template {
         Date::checked(day).map_err(|_| beyond("date", text))
     }
 
-    pub(in crate::datetime) fn read_timestamp(&self, text: &str, cx: &Context) -> Result<TimestampTz> {
+    pub(in crate::datetime) fn read_timestamp(
+        &self,
+        text: &str,
+        cx: &Context,
+    ) -> Result<TimestampTz> {
         let reader = self.read(text, cx)?;
         let (day, time) = reader.finish(text)?;
         let local = join(day, time);
@@ -96,7 +100,11 @@ impl Template {
                         Some(Item::Literal(c)) => c.is_ascii_digit(),
                         _ => false,
                     };
-                    reader.field(field, digits_follow && !field.fill && field.ordinal.is_none(), cx)?;
+                    reader.field(
+                        field,
+                        digits_follow && !field.fill && field.ordinal.is_none(),
+                        cx,
+                    )?;
                     if !exact {
                         reader.skipped = 0;
                         reader.skip_spaces();
@@ -115,7 +123,21 @@ impl Template {
 impl Field {
     fn is_numeric(&self) -> bool {
         !self.name.contains('.')
-            && !matches!(self.name, "AD" | "BC" | "AM" | "PM" | "DAY" | "DY" | "MONTH" | "MON" | "RM" | "FX" | "OF" | "TZ" | "TZH")
+            && !matches!(
+                self.name,
+                "AD" | "BC"
+                    | "AM"
+                    | "PM"
+                    | "DAY"
+                    | "DY"
+                    | "MONTH"
+                    | "MON"
+                    | "RM"
+                    | "FX"
+                    | "OF"
+                    | "TZ"
+                    | "TZH"
+            )
     }
 }
 
@@ -127,7 +149,10 @@ impl Reader<'_> {
     fn set(&mut self, slot: Slot, value: i64, field: &Field) -> Result<()> {
         match std::mem::replace(&mut self.slots[slot as usize], value) {
             earlier if earlier == 0 || earlier == value => Ok(()),
-            _ => Err(invalid(format!("conflicting values for \"{}\" field in formatting string", field.name))),
+            _ => Err(invalid(format!(
+                "conflicting values for \"{}\" field in formatting string",
+                field.name
+            ))),
         }
     }
 
@@ -154,7 +179,10 @@ impl Reader<'_> {
         let before = self.rest.len();
         self.rest = self.rest.trim_ascii_start();
         if fixed && self.rest.len() < width {
-            return Err(invalid(format!("source string too short for \"{}\" formatting field", field.name)));
+            return Err(invalid(format!(
+                "source string too short for \"{}\" formatting field",
+                field.name
+            )));
         }
         let sign = usize::from(self.rest.starts_with(['+', '-']));
         let length = sign + self.rest[sign..].bytes().take_while(u8::is_ascii_digit).count();
@@ -163,7 +191,10 @@ impl Reader<'_> {
         }
         let (digits, rest) = self.rest.split_at(if fixed { width } else { length });
         let number = digits.parse::<i32>().map_err(|_| {
-            Error::new("22008", format!("value for \"{}\" in source string is out of range", field.name))
+            Error::new(
+                "22008",
+                format!("value for \"{}\" in source string is out of range", field.name),
+            )
         })?;
         self.rest = rest;
         Ok((number.into(), before - rest.len()))
@@ -171,8 +202,14 @@ impl Reader<'_> {
 
     /// The place of the longest of the words that comes next.
     fn word<'w>(&mut self, words: impl IntoIterator<Item = &'w str>, field: &Field) -> Result<i64> {
-        let starts = |word: &str| self.rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-        let found = words.into_iter().enumerate().filter(|found| starts(found.1)).max_by_key(|found| found.1.len());
+        let starts = |word: &str| {
+            self.rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        };
+        let found = words
+            .into_iter()
+            .enumerate()
+            .filter(|found| starts(found.1))
+            .max_by_key(|found| found.1.len());
         let length = self.rest.chars().take_while(|c| !c.is_ascii_whitespace()).count();
         let (index, word) = found.ok_or_else(|| self.invalid_value(length, field))?;
         self.rest = &self.rest[word.len()..];
@@ -181,10 +218,15 @@ impl Reader<'_> {
 
     fn field(&mut self, field: &Field, fixed: bool, cx: &Context) -> Result<()> {
         let name = field.name;
-        let gregorian = ["D", "J", "MM", "MON", "RM", "W", "Y"].iter().any(|start| name.starts_with(start));
-        if (gregorian || name.starts_with('I')) && !matches!(name, "DAY" | "DY") && self.iso.replace(!gregorian) == Some(gregorian) {
-            return Err(invalid("invalid combination of date conventions".into())
-                .with_hint("Do not mix Gregorian and ISO week date conventions in a formatting template."));
+        let gregorian =
+            ["D", "J", "MM", "MON", "RM", "W", "Y"].iter().any(|start| name.starts_with(start));
+        if (gregorian || name.starts_with('I'))
+            && !matches!(name, "DAY" | "DY")
+            && self.iso.replace(!gregorian) == Some(gregorian)
+        {
+            return Err(invalid("invalid combination of date conventions".into()).with_hint(
+                "Do not mix Gregorian and ISO week date conventions in a formatting template.",
+            ));
         }
         self.twelve_hours |= matches!(name, "HH" | "HH12" | "AM" | "PM" | "A.M." | "P.M.");
         let (slot, value) = match name {
@@ -266,8 +308,16 @@ impl Reader<'_> {
     fn zone(&mut self, field: &Field, fixed: bool, cx: &Context) -> Result<()> {
         let letters = self.rest.bytes().take_while(u8::is_ascii_alphabetic).count().min(10);
         if field.name == "TZ" && letters > 0 {
-            let named = |length: usize| Some((Zone::abbreviation(&self.rest[..length].to_ascii_lowercase(), &cx.time_zone)?.0, length));
-            let (zone, length) = (1..=letters).rev().find_map(named).ok_or_else(|| self.invalid_value(usize::MAX, field))?;
+            let named = |length: usize| {
+                Some((
+                    Zone::abbreviation(&self.rest[..length].to_ascii_lowercase(), &cx.time_zone)?.0,
+                    length,
+                ))
+            };
+            let (zone, length) = (1..=letters)
+                .rev()
+                .find_map(named)
+                .ok_or_else(|| self.invalid_value(usize::MAX, field))?;
             (self.zone, self.zone_sign, self.rest) = (Some(zone), 0, &self.rest[length..]);
             return Ok(());
         }
@@ -304,7 +354,9 @@ impl Reader<'_> {
     }
 
     fn clock(&self) -> Result<Clock> {
-        let given = |slot: Slot, otherwise: i64| Some(self.get(slot)).filter(|value| *value != 0).unwrap_or(otherwise);
+        let given = |slot: Slot, otherwise: i64| {
+            Some(self.get(slot)).filter(|value| *value != 0).unwrap_or(otherwise)
+        };
         let whole = Clock::of(self.get(Slot::SecondOfDay) * SECOND);
         let mut hour = given(Slot::Hour, whole.hour);
         if self.twelve_hours {
@@ -314,8 +366,14 @@ impl Reader<'_> {
             }
             hour = hour % 12 + 12 * self.get(Slot::Afternoon);
         }
-        let (minute, second) = (given(Slot::Minute, whole.minute), given(Slot::Second, whole.second));
-        Ok(Clock { hour, minute, second, micro: self.get(Slot::Milli) * 1000 + self.get(Slot::Micro) })
+        let (minute, second) =
+            (given(Slot::Minute, whole.minute), given(Slot::Second, whole.second));
+        Ok(Clock {
+            hour,
+            minute,
+            second,
+            micro: self.get(Slot::Milli) * 1000 + self.get(Slot::Micro),
+        })
     }
 
     /// The day's number and the time of day.
@@ -323,23 +381,31 @@ impl Reader<'_> {
         let (clock, iso) = (self.clock()?, self.iso == Some(true));
         let given = |slot: Slot| Some(self.get(slot)).filter(|value| *value != 0);
         let out_of_range = || Fault::Field.error(text, "timestamp");
-        let mut day = given(Slot::Julian).map_or(Day::first_of(self.year()), |day| Day::of(day - JULIAN_EPOCH));
+        let mut day = given(Slot::Julian)
+            .map_or(Day::first_of(self.year()), |day| Day::of(day - JULIAN_EPOCH));
         let mut of_year = given(Slot::DayOfYear);
         match given(Slot::Week) {
             Some(week) if iso => {
-                let weekday = given(Slot::Weekday).map_or(0, |day| if day > 1 { day - 2 } else { 6 });
+                let weekday =
+                    given(Slot::Weekday).map_or(0, |day| if day > 1 { day - 2 } else { 6 });
                 day = Day::of(Day::iso_year_start(day.year) + (week - 1) * 7 + weekday);
             }
             Some(week) => of_year = Some((week - 1) * 7 + 1),
             None => {}
         }
-        day.day = given(Slot::WeekOfMonth).map(|week| (week - 1) * 7 + 1).or(given(Slot::Day)).unwrap_or(day.day);
+        day.day = given(Slot::WeekOfMonth)
+            .map(|week| (week - 1) * 7 + 1)
+            .or(given(Slot::Day))
+            .unwrap_or(day.day);
         day.month = given(Slot::Month).unwrap_or(day.month);
         if let Some(number) = of_year.filter(|_| day.month <= 1 || day.day <= 1) {
             if day.year == 0 && given(Slot::BeforeChrist).is_none() {
-                return Err(invalid("cannot calculate day of year without year information".into()));
+                return Err(invalid(
+                    "cannot calculate day of year without year information".into(),
+                ));
             }
-            let start = if iso { Day::iso_year_start(day.year) } else { Day::first_of(day.year).number() };
+            let start =
+                if iso { Day::iso_year_start(day.year) } else { Day::first_of(day.year).number() };
             day = match Day::of(start + number - 1) {
                 found if iso => found,
                 found if found.year != day.year => return Err(out_of_range()),
@@ -347,7 +413,12 @@ impl Reader<'_> {
                 found => Day { day: if day.day > 1 { day.day } else { found.day }, ..found },
             };
         }
-        let in_day = clock.is_time_of_day() && clock.hour < 24 && clock.second < 60 && clock.micro < SECOND;
-        if day.exists() && in_day { Ok((day.number(), clock.micros())) } else { Err(out_of_range()) }
+        let in_day =
+            clock.is_time_of_day() && clock.hour < 24 && clock.second < 60 && clock.micro < SECOND;
+        if day.exists() && in_day {
+            Ok((day.number(), clock.micros()))
+        } else {
+            Err(out_of_range())
+        }
     }
 }

@@ -21,10 +21,18 @@ impl Template {
         let ((day, time), zoned) = match *value {
             _ if self.0.is_empty() => return Ok(Value::Null),
             Value::Timestamp(at) if at.is_finite() => (split(at.0), None),
-            Value::TimestampTz(at) if at.is_finite() => (split(at.wall(zone).0.0), Some((zone, at.0))),
+            Value::TimestampTz(at) if at.is_finite() => {
+                (split(at.wall(zone).0.0), Some((zone, at.0)))
+            }
             Value::Interval(span) if span.is_finite() => {
                 let months = i64::from(span.months);
-                ((Day { year: months / 12, month: months % 12, day: span.days.into() }, span.micros), None)
+                (
+                    (
+                        Day { year: months / 12, month: months % 12, day: span.days.into() },
+                        span.micros,
+                    ),
+                    None,
+                )
             }
             _ => return Ok(Value::Null),
         };
@@ -68,9 +76,19 @@ impl Subject<'_> {
     fn number(&self, field: &Field) -> Result<Option<String>> {
         let (day, clock) = (self.day, self.clock);
         let shown = |year: i64| if self.is_interval || year > 0 { year } else { 1 - year };
-        let of_year = || if self.is_interval { (day.year * 12 + day.month) * 30 + day.day } else { day.of_year() };
+        let of_year = || {
+            if self.is_interval {
+                (day.year * 12 + day.month) * 30 + day.day
+            } else {
+                day.of_year()
+            }
+        };
         // These read an interval as a date, which gives numbers that mean nothing.
-        let dated = || self.date().map_err(|_| Error::unsupported(format_args!("pattern {} for an interval", field.name)));
+        let dated = || {
+            self.date().map_err(|_| {
+                Error::unsupported(format_args!("pattern {} for an interval", field.name))
+            })
+        };
         let (number, width) = match field.name {
             "HH" | "HH12" => (if clock.hour % 12 == 0 { 12 } else { clock.hour % 12 }, 2),
             "HH24" => (clock.hour, 2),
@@ -94,11 +112,18 @@ impl Subject<'_> {
             "Q" => ((day.month - 1) / 3 + 1, 0),
             "CC" if self.is_interval => (day.year / 100, 2),
             "CC" => (if day.year > 0 { (day.year - 1) / 100 + 1 } else { day.year / 100 - 1 }, 2),
-            "Y,YYY" => return Ok(Some(format!("{},{:03}", shown(day.year) / 1000, shown(day.year) % 1000))),
+            "Y,YYY" => {
+                return Ok(Some(format!(
+                    "{},{:03}",
+                    shown(day.year) / 1000,
+                    shown(day.year) % 1000
+                )));
+            }
             "YYYY" => (shown(day.year), 4),
             "IYYY" => (shown(dated()?.iso_week().0), 4),
             "YYY" | "YY" | "Y" | "IYY" | "IY" | "I" => {
-                let year = if field.name.starts_with('I') { dated()?.iso_week().0 } else { day.year };
+                let year =
+                    if field.name.starts_with('I') { dated()?.iso_week().0 } else { day.year };
                 (shown(year) % 10i64.pow(field.name.len() as u32), field.name.len())
             }
             "J" => (dated()?.number() + JULIAN_EPOCH, 0),
@@ -127,19 +152,33 @@ impl Subject<'_> {
             "RM" if (self.day.year, self.day.month) == (0, 0) => String::new(),
             "RM" => {
                 let index = match self.day.month {
-                    0 => if self.day.year < 0 { 0 } else { 11 },
+                    0 => {
+                        if self.day.year < 0 {
+                            0
+                        } else {
+                            11
+                        }
+                    }
                     month @ ..0 => 12 + month,
                     month => month - 1,
                 };
                 format!("{:1$}", ROMAN[index as usize], if field.fill { 0 } else { 4 })
             }
-            "TZ" => self.date().map(|_| self.zoned.map(|(zone, at)| zone.abbreviation_at(at)))?.unwrap_or_default(),
+            "TZ" => self
+                .date()
+                .map(|_| self.zoned.map(|(zone, at)| zone.abbreviation_at(at)))?
+                .unwrap_or_default(),
             "TZH" => format!("{}{:02}", sign(east()?), east()?.abs() / 3600),
             "TZM" => format!("{:02}", east()?.abs() / 60 % 60),
             "OF" => {
                 let (east, width) = (east()?, if field.fill { 0 } else { 2 });
                 let minutes = (east % 3600 != 0).then(|| format!(":{:02}", east.abs() / 60 % 60));
-                format!("{}{:0width$}{}", sign(east), east.abs() / 3600, minutes.unwrap_or_default())
+                format!(
+                    "{}{:0width$}{}",
+                    sign(east),
+                    east.abs() / 3600,
+                    minutes.unwrap_or_default()
+                )
             }
             _ => String::new(),
         };

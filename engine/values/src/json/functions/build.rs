@@ -31,12 +31,17 @@ pub(super) fn register(r: &mut Registry) {
     });
     r.scalar("json_object jsonb_object", object_of_texts);
 
-    r.aggregate("json_agg jsonb_agg json_object_agg jsonb_object_agg", |call| gather(call, false, false));
-    r.aggregate("json_agg_strict jsonb_agg_strict json_object_agg_strict jsonb_object_agg_strict", |call| {
-        gather(call, true, false)
+    r.aggregate("json_agg jsonb_agg json_object_agg jsonb_object_agg", |call| {
+        gather(call, false, false)
     });
+    r.aggregate(
+        "json_agg_strict jsonb_agg_strict json_object_agg_strict jsonb_object_agg_strict",
+        |call| gather(call, true, false),
+    );
     r.aggregate("json_object_agg_unique jsonb_object_agg_unique", |call| gather(call, false, true));
-    r.aggregate("json_object_agg_unique_strict jsonb_object_agg_unique_strict", |call| gather(call, true, true));
+    r.aggregate("json_object_agg_unique_strict jsonb_object_agg_unique_strict", |call| {
+        gather(call, true, true)
+    });
 }
 
 fn style(call: &Call, object: bool) -> Style {
@@ -53,9 +58,13 @@ fn object_of_texts(a: &Args) -> Result<Value> {
             }
             first.elements().iter().zip(values.elements()).collect()
         }
-        ([only], Err(_)) if only.length % 2 != 0 => return wrong("array must have even number of elements"),
+        ([only], Err(_)) if only.length % 2 != 0 => {
+            return wrong("array must have even number of elements");
+        }
         ([_, inner], Err(_)) if inner.length != 2 => return wrong("array must have two columns"),
-        ([] | [_] | [_, _], Err(_)) => first.elements().chunks(2).map(|pair| (&pair[0], &pair[1])).collect(),
+        ([] | [_] | [_, _], Err(_)) => {
+            first.elements().chunks(2).map(|pair| (&pair[0], &pair[1])).collect()
+        }
         _ => return wrong("wrong number of array subscripts"),
     };
     let mut object = Builder::new(style(a.call, true));

@@ -21,7 +21,9 @@ pub(super) fn register(r: &mut Registry) {
     });
     r.scalar("json_strip_nulls jsonb_strip_nulls", |a| {
         let in_arrays = a.bool(1)?;
-        let keep = |parent, child: Document| child.shape() != Shape::Null || parent == Shape::Array && !in_arrays;
+        let keep = |parent, child: Document| {
+            child.shape() != Shape::Null || parent == Shape::Array && !in_arrays
+        };
         Document::of(&a[0])?.rewritten(&keep, &|text| Ok(text.to_owned()))
     });
     r.defaults("jsonb_insert json_strip_nulls jsonb_strip_nulls", || vec![false.into()]);
@@ -39,13 +41,23 @@ fn delete(a: &Args) -> Result<Value> {
     let listed = |key: &str| keys.iter().any(|listed| listed.as_text() == Ok(key));
     let kept = match (&a[1], root.is_object()) {
         _ if root.is_scalar() => Err(Error::parameter("cannot delete from scalar")),
-        (Value::Int(_), true) => Err(Error::parameter("cannot delete from object using integer index")),
+        (Value::Int(_), true) => {
+            Err(Error::parameter("cannot delete from object using integer index"))
+        }
         (Value::Int(index), false) => {
             let gone = place(*index, root.len());
-            Jsonb::array(root.children().enumerate().filter(|found| Some(found.0) != gone).map(|found| found.1))
+            Jsonb::array(
+                root.children()
+                    .enumerate()
+                    .filter(|found| Some(found.0) != gone)
+                    .map(|found| found.1),
+            )
         }
         (_, true) => Jsonb::object(root.members().filter(|member| !listed(member.0))),
-        (_, false) => Jsonb::array(root.children().filter(|node| !matches!(node.view(), View::String(text) if listed(text)))),
+        (_, false) => Jsonb::array(
+            root.children()
+                .filter(|node| !matches!(node.view(), View::String(text) if listed(text))),
+        ),
     };
     kept.map(Value::Jsonb)
 }

@@ -9,16 +9,24 @@ use crate::registry::{self, Args, Registry};
 use crate::value::Value;
 
 pub(super) fn register(r: &mut Registry) {
-    r.scalar("json_object_field jsonb_object_field", |a| json(Document::of(&a[0])?.member(a.text(1)?)?));
-    r.scalar("json_object_field_text jsonb_object_field_text", |a| text(Document::of(&a[0])?.member(a.text(1)?)?));
+    r.scalar("json_object_field jsonb_object_field", |a| {
+        json(Document::of(&a[0])?.member(a.text(1)?)?)
+    });
+    r.scalar("json_object_field_text jsonb_object_field_text", |a| {
+        text(Document::of(&a[0])?.member(a.text(1)?)?)
+    });
     r.scalar("json_array_element jsonb_array_element", |a| json(element(a)?));
     r.scalar("json_array_element_text jsonb_array_element_text", |a| text(element(a)?));
     r.scalar("json_extract_path jsonb_extract_path", |a| json(follow(&a[0], strings(a, 1))?));
-    r.scalar("json_extract_path_text jsonb_extract_path_text", |a| text(follow(&a[0], strings(a, 1))?));
+    r.scalar("json_extract_path_text jsonb_extract_path_text", |a| {
+        text(follow(&a[0], strings(a, 1))?)
+    });
     r.scalar("json_typeof jsonb_typeof", |a| Ok(Document::outline(&a[0])?.shape().name().into()));
     r.scalar("json_array_length jsonb_array_length", |a| match Document::outline(&a[0])? {
         array if array.shape() == Shape::Array => Ok((array.children()?.len() as i64).into()),
-        other if other.shape().is_scalar() => Err(Error::parameter("cannot get array length of a scalar")),
+        other if other.shape().is_scalar() => {
+            Err(Error::parameter("cannot get array length of a scalar"))
+        }
         _ => Err(Error::parameter("cannot get array length of a non-array")),
     });
     r.scalar("jsonb_pretty", |a| {
@@ -66,7 +74,9 @@ fn text(found: Option<Document>) -> Result<Value> {
 /// As in PostgreSQL, a `jsonb` scalar is here an array of itself.
 fn element<'a>(a: &Args<'a>) -> Result<Option<Document<'a>>> {
     match (a.get(0), a.int(1)?) {
-        (Value::Jsonb(scalar), 0 | -1) if scalar.root().is_scalar() => Ok(Some(scalar.root().into())),
+        (Value::Jsonb(scalar), 0 | -1) if scalar.root().is_scalar() => {
+            Ok(Some(scalar.root().into()))
+        }
         (document, index) => Document::of(document)?.element(index),
     }
 }
@@ -78,7 +88,9 @@ fn follow<'a>(document: &'a Value, path: &[Value]) -> Result<Option<Document<'a>
         found = match (step, document.shape()) {
             (Value::Int(index), Shape::Array) => document.element(*index)?,
             (Value::Int(index), _) => document.member(&index.to_string())?,
-            (Value::Text(step), Shape::Array) => index_in(step).map_or(Ok(None), |index| document.element(index))?,
+            (Value::Text(step), Shape::Array) => {
+                index_in(step).map_or(Ok(None), |index| document.element(index))?
+            }
             (Value::Text(key), _) => document.member(key)?,
             _ => None,
         };

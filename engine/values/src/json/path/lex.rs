@@ -33,19 +33,29 @@ pub(super) fn tokens(mut rest: &str) -> Result<Vec<Token>> {
         let token = match (chars.next(), chars.next()) {
             (None, _) => return Ok(tokens),
             (Some('/'), Some('*')) => {
-                rest = rest[2..].split_once("*/").ok_or_else(|| syntax("unexpected end of comment"))?.1;
+                rest = rest[2..]
+                    .split_once("*/")
+                    .ok_or_else(|| syntax("unexpected end of comment"))?
+                    .1;
                 continue;
             }
             (Some('"'), _) => Token::String(string(&mut rest)?),
             (Some('$'), Some(next)) if next == '"' || is_wordy(next) => {
                 rest = &rest[1..];
-                Token::Variable(if next == '"' { string(&mut rest)? } else { characters(&mut rest, is_wordy)? })
+                Token::Variable(if next == '"' {
+                    string(&mut rest)?
+                } else {
+                    characters(&mut rest, is_wordy)?
+                })
             }
             (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => number(&mut rest)?,
-            (Some(first), _) if is_wordy(first) || first == '\\' => Token::Word(characters(&mut rest, is_wordy)?),
+            (Some(first), _) if is_wordy(first) || first == '\\' => {
+                Token::Word(characters(&mut rest, is_wordy)?)
+            }
             (Some(first), _) => {
                 let symbol = SYMBOLS.split(' ').find(|symbol| rest.starts_with(symbol));
-                let symbol = symbol.ok_or_else(|| syntax(format_args!("syntax error at or near \"{first}\"")))?;
+                let symbol = symbol
+                    .ok_or_else(|| syntax(format_args!("syntax error at or near \"{first}\"")))?;
                 rest = &rest[symbol.len()..];
                 Token::Symbol(if symbol == "<>" { "!=" } else { symbol })
             }
@@ -67,15 +77,21 @@ fn characters(rest: &mut &str, wanted: fn(char) -> bool) -> Result<String> {
     loop {
         let mut chars = rest.chars();
         let character = match chars.next() {
-            Some('\\') => match chars.next().ok_or_else(|| syntax("unexpected end after backslash"))? {
-                letter @ ('u' | 'x') => {
-                    let (code, after) = code_point(chars.as_str(), letter)?;
-                    chars = after.chars();
-                    units.extend(u16::try_from(code).ok().filter(|_| char::from_u32(code).is_none()));
-                    char::from_u32(code)
+            Some('\\') => {
+                match chars.next().ok_or_else(|| syntax("unexpected end after backslash"))? {
+                    letter @ ('u' | 'x') => {
+                        let (code, after) = code_point(chars.as_str(), letter)?;
+                        chars = after.chars();
+                        units.extend(
+                            u16::try_from(code).ok().filter(|_| char::from_u32(code).is_none()),
+                        );
+                        char::from_u32(code)
+                    }
+                    letter => Some(
+                        "bfnrtv".find(letter).map_or(letter, |at| b"\x08\x0c\n\r\t\x0b"[at].into()),
+                    ),
                 }
-                letter => Some("bfnrtv".find(letter).map_or(letter, |at| b"\x08\x0c\n\r\t\x0b"[at].into())),
-            },
+            }
             Some(c) if wanted(c) => Some(c),
             _ => break,
         };
@@ -83,7 +99,8 @@ fn characters(rest: &mut &str, wanted: fn(char) -> bool) -> Result<String> {
         *rest = chars.as_str();
     }
     String::from_utf16(&units).map_err(|_| {
-        Error::new("22P02", "invalid input syntax for type jsonpath").with_detail("Unicode surrogates must come in pairs.")
+        Error::new("22P02", "invalid input syntax for type jsonpath")
+            .with_detail("Unicode surrogates must come in pairs.")
     })
 }
 
@@ -113,12 +130,15 @@ fn number(rest: &mut &str) -> Result<Token> {
         end = run(end + 1, u8::is_ascii_digit);
     }
     if !radix && text[end..].starts_with(['e', 'E']) {
-        end = run(end + 1 + usize::from(text[end + 1..].starts_with(['+', '-'])), u8::is_ascii_digit);
+        end =
+            run(end + 1 + usize::from(text[end + 1..].starts_with(['+', '-'])), u8::is_ascii_digit);
     }
     *rest = &text[end..];
     let padded = !radix && whole > 1 && text.starts_with('0');
     match text[..end].parse() {
-        Ok(number) if !padded && !rest.starts_with(is_wordy) => Ok(Token::Number(number, end == whole)),
+        Ok(number) if !padded && !rest.starts_with(is_wordy) => {
+            Ok(Token::Number(number, end == whole))
+        }
         Err(error) if error.code() == "22003" => Err(error),
         _ => Err(syntax(format_args!("invalid numeric literal at or near \"{}\"", &text[..end]))),
     }

@@ -98,7 +98,10 @@ impl Datum for JsonPath {
     }
 
     fn load(bytes: &[u8]) -> Result<JsonPath> {
-        str::from_utf8(bytes).ok().and_then(|text| JsonPath::new(text).ok()).ok_or_else(Error::damaged)
+        str::from_utf8(bytes)
+            .ok()
+            .and_then(|text| JsonPath::new(text).ok())
+            .ok_or_else(Error::damaged)
     }
 
     fn heap_size(&self) -> usize {
@@ -113,8 +116,12 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("jsonb_path_match_tz", |a| matched(a, true));
     r.set("jsonb_path_query", |a| rows(a, false));
     r.set("jsonb_path_query_tz", |a| rows(a, true));
-    r.scalar("jsonb_path_query_array", |a| Ok(Jsonb::array(query(a, false)?.iter().map(Jsonb::root))?.into()));
-    r.scalar("jsonb_path_query_array_tz", |a| Ok(Jsonb::array(query(a, true)?.iter().map(Jsonb::root))?.into()));
+    r.scalar("jsonb_path_query_array", |a| {
+        Ok(Jsonb::array(query(a, false)?.iter().map(Jsonb::root))?.into())
+    });
+    r.scalar("jsonb_path_query_array_tz", |a| {
+        Ok(Jsonb::array(query(a, true)?.iter().map(Jsonb::root))?.into())
+    });
     r.scalar("jsonb_path_query_first", |a| Ok(query(a, false)?.into_iter().next().into()));
     r.scalar("jsonb_path_query_first_tz", |a| Ok(query(a, true)?.into_iter().next().into()));
     r.defaults(
@@ -131,13 +138,18 @@ fn is_silent(a: &Args) -> bool {
 }
 
 /// `None` after an error that is kept silent.
-fn search<T>(a: &Args, zoned: bool, run: impl FnOnce(&Search) -> Result<T, Stop>) -> Result<Option<T>> {
+fn search<T>(
+    a: &Args,
+    zoned: bool,
+    run: impl FnOnce(&Search) -> Result<T, Stop>,
+) -> Result<Option<T>> {
     let given = a[2].as_jsonb().ok().map(Jsonb::root);
     if given.is_some_and(|given| !given.is_object()) {
         return Err(Error::parameter("\"vars\" argument is not an object"));
     }
     let members = given.into_iter().flat_map(|given| given.members());
-    let variables: Vec<_> = members.map(|(name, value)| (name, Found::Json(value.into()))).collect();
+    let variables: Vec<_> =
+        members.map(|(name, value)| (name, Found::Json(value.into()))).collect();
     match run(&Search::new(a[1].as_jsonpath()?, a[0].as_jsonb()?.root(), &variables, zoned, a.cx)) {
         Err(Stop::Mismatch(_)) if is_silent(a) => Ok(None),
         result => result.map(Some).map_err(Stop::into_error),

@@ -77,8 +77,11 @@ impl Moment {
             _ => return Ok(None),
         };
         if from.ends_with("tz") != to.ends_with("tz") && !search.zoned {
-            return Err(Error::new("0A000", format!("cannot convert value from {from} to {to} without time zone usage"))
-                .with_hint("Use *_tz() function for time zone support."));
+            return Err(Error::new(
+                "0A000",
+                format!("cannot convert value from {from} to {to} without time zone usage"),
+            )
+            .with_hint("Use *_tz() function for time zone support."));
         }
         Ok(Some(cast))
     }
@@ -114,7 +117,12 @@ fn recognize(text: &str) -> Option<&'static str> {
 }
 
 /// `.datetime()`, or a method that asks for one type.
-pub(super) fn read(method: &str, args: &[Jsonb], text: &str, search: &Search) -> Result<Moment, Stop> {
+pub(super) fn read(
+    method: &str,
+    args: &[Jsonb],
+    text: &str,
+    search: &Search,
+) -> Result<Moment, Stop> {
     if method == "datetime" && !args.is_empty() {
         return Err(Stop::Failure(Error::unsupported("a template in .datetime()")));
     }
@@ -122,14 +130,18 @@ pub(super) fn read(method: &str, args: &[Jsonb], text: &str, search: &Search) ->
     let parse = |ty| builtin(ty).and_then(|ty| ty.parse(text, search.cx)).ok();
     let value = recognize(text).and_then(parse).ok_or_else(unknown)?;
     let written = match (&value, parse("timestamp")) {
-        (Value::TimestampTz(at), Some(Value::Timestamp(local))) => TimeZone::fixed((local.0 - at.0) / 1_000_000),
+        (Value::TimestampTz(at), Some(Value::Timestamp(local))) => {
+            TimeZone::fixed((local.0 - at.0) / 1_000_000)
+        }
         _ => None,
     };
     let mut moment = Moment { value, zone: written.unwrap_or_else(|| search.cx.time_zone.clone()) };
     if let Some([_, ty, _]) = TYPES.into_iter().find(|names| names[0] == method) {
         let cast = moment.cast(ty, search).map_err(Stop::Failure)?.ok_or_else(unknown)?;
         let precision = integers(args).ok_or_else(unknown)?;
-        moment.value = builtin(ty).and_then(|ty| ty.with_modifier(&precision).coerce(cast, true)).map_err(Stop::Mismatch)?;
+        moment.value = builtin(ty)
+            .and_then(|ty| ty.with_modifier(&precision).coerce(cast, true))
+            .map_err(Stop::Mismatch)?;
     }
     Ok(moment)
 }

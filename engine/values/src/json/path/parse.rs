@@ -7,9 +7,25 @@ use crate::json::binary::{Jsonb, View};
 
 /// Each method, and how many arguments it may have.
 const METHODS: [(&str, usize); 19] = [
-    ("abs", 0), ("size", 0), ("type", 0), ("floor", 0), ("double", 0), ("ceiling", 0), ("keyvalue", 0),
-    ("bigint", 0), ("boolean", 0), ("date", 0), ("integer", 0), ("number", 0), ("string", 0),
-    ("decimal", 2), ("datetime", 1), ("time", 1), ("time_tz", 1), ("timestamp", 1), ("timestamp_tz", 1),
+    ("abs", 0),
+    ("size", 0),
+    ("type", 0),
+    ("floor", 0),
+    ("double", 0),
+    ("ceiling", 0),
+    ("keyvalue", 0),
+    ("bigint", 0),
+    ("boolean", 0),
+    ("date", 0),
+    ("integer", 0),
+    ("number", 0),
+    ("string", 0),
+    ("decimal", 2),
+    ("datetime", 1),
+    ("time", 1),
+    ("time_tz", 1),
+    ("timestamp", 1),
+    ("timestamp_tz", 1),
 ];
 
 /// Running a path takes a few stack frames for each of its steps and operators.
@@ -49,7 +65,9 @@ impl Parser {
         match self.tokens.last() {
             None => syntax("unexpected end"),
             Some(Token::Symbol(text)) => syntax(format_args!("syntax error at or near \"{text}\"")),
-            Some(Token::Number(number, _)) => syntax(format_args!("syntax error at or near \"{number}\"")),
+            Some(Token::Number(number, _)) => {
+                syntax(format_args!("syntax error at or near \"{number}\""))
+            }
             Some(Token::Word(text) | Token::String(text) | Token::Variable(text)) => {
                 syntax(format_args!("syntax error at or near \"{text}\""))
             }
@@ -83,7 +101,9 @@ impl Parser {
     }
 
     fn integer(&mut self) -> Result<i64> {
-        self.take(|token| if let Token::Number(number, true) = token { number.to_i64() } else { None })
+        self.take(
+            |token| if let Token::Number(number, true) = token { number.to_i64() } else { None },
+        )
     }
 
     fn count(&mut self) -> Result<()> {
@@ -122,8 +142,12 @@ impl Parser {
     }
 
     fn operator(&mut self, least: usize) -> Option<(usize, &'static str)> {
-        let all = OPERATORS.iter().enumerate().flat_map(|(level, all)| all.iter().map(move |name| (level, *name)));
-        let mut allowed = all.chain([(COMPARISON, "like_regex")]).filter(|(level, _)| *level >= least);
+        let all = OPERATORS
+            .iter()
+            .enumerate()
+            .flat_map(|(level, all)| all.iter().map(move |name| (level, *name)));
+        let mut allowed =
+            all.chain([(COMPARISON, "like_regex")]).filter(|(level, _)| *level >= least);
         allowed.find(|(_, name)| self.eat(name.split(' ').next().unwrap_or(name)))
     }
 
@@ -173,13 +197,21 @@ impl Parser {
         if self.eat("exists") {
             return Ok(Expr::Exists(self.bracketed(false)?.into()));
         } else if self.eat("!") {
-            return Ok(Expr::Not(if self.is("exists") { self.prefixed()? } else { self.bracketed(true)? }.into()));
+            return Ok(Expr::Not(
+                if self.is("exists") { self.prefixed()? } else { self.bracketed(true)? }.into(),
+            ));
         }
         let sign = if self.is("-") { "-" } else { "+" };
         self.tokens.pop();
         let operand = self.operand(OPERATORS.len(), false)?;
-        if let Expr::Literal(literal) = &operand && let View::Number(number) = literal.root().view() {
-            return Ok(Expr::Literal(Jsonb::scalar(&View::Number(if sign == "-" { number.neg() } else { number }))));
+        if let Expr::Literal(literal) = &operand
+            && let View::Number(number) = literal.root().view()
+        {
+            return Ok(Expr::Literal(Jsonb::scalar(&View::Number(if sign == "-" {
+                number.neg()
+            } else {
+                number
+            }))));
         }
         Ok(Expr::Signed(sign, operand.into()))
     }
@@ -198,7 +230,9 @@ impl Parser {
             Token::String(text) => Some(Expr::Literal(Jsonb::scalar(&View::String(text)))),
             Token::Number(number, _) => literal(View::Number(number.clone())),
             Token::Word(word) if word == "null" => literal(View::Null),
-            Token::Word(word) if word == "true" || word == "false" => literal(View::Bool(word == "true")),
+            Token::Word(word) if word == "true" || word == "false" => {
+                literal(View::Bool(word == "true"))
+            }
             Token::Word(word) if word.eq_ignore_ascii_case("last") => Some(Expr::Last),
             _ => None,
         })
@@ -233,7 +267,10 @@ impl Parser {
         self.subscripts += 1;
         while ranges.is_empty() || self.eat(",") {
             let first = self.operand(ARITHMETIC, false)?;
-            ranges.push((first, if self.eat("to") { Some(self.operand(ARITHMETIC, false)?) } else { None }));
+            ranges.push((
+                first,
+                if self.eat("to") { Some(self.operand(ARITHMETIC, false)?) } else { None },
+            ));
         }
         self.subscripts -= 1;
         self.expect("]").map(|()| Step::Elements(ranges))
@@ -262,13 +299,17 @@ impl Parser {
             Token::Word(key) | Token::String(key) => Some(key.clone()),
             _ => None,
         })?;
-        let Some((name, most)) = method.filter(|_| self.eat("(")) else { return Ok(Step::Member(key)) };
+        let Some((name, most)) = method.filter(|_| self.eat("(")) else {
+            return Ok(Step::Member(key));
+        };
         let mut args = Vec::new();
         while args.len() < most && if args.is_empty() { !self.is(")") } else { self.eat(",") } {
             let negative = name == "decimal" && !self.eat("+") && self.eat("-");
             args.push(match name {
                 "datetime" => Jsonb::scalar(&View::String(&self.string()?)),
-                _ => Jsonb::scalar(&View::Number((self.integer()? * if negative { -1 } else { 1 }).into())),
+                _ => Jsonb::scalar(&View::Number(
+                    (self.integer()? * if negative { -1 } else { 1 }).into(),
+                )),
             });
         }
         self.expect(")").map(|()| Step::Method(name, args))

@@ -18,9 +18,13 @@ fn enclosed(before: &str, inner: &Expr, after: &str, out: &mut String) {
 
 /// `brackets` says whether an operator is to be put in them.
 fn write(expr: &Expr, brackets: bool, out: &mut String) {
-    let operand = |operand: &Expr, out: &mut String| write(operand, operand.precedence() <= expr.precedence(), out);
+    let operand = |operand: &Expr, out: &mut String| {
+        write(operand, operand.precedence() <= expr.precedence(), out)
+    };
     match expr {
-        Expr::Signed(..) | Expr::Binary(..) | Expr::Like(..) if brackets => enclosed("(", expr, ")", out),
+        Expr::Signed(..) | Expr::Binary(..) | Expr::Like(..) if brackets => {
+            enclosed("(", expr, ")", out)
+        }
         Expr::Root => out.push('$'),
         Expr::Current => out.push('@'),
         Expr::Last => out.push_str("last"),
@@ -31,7 +35,11 @@ fn write(expr: &Expr, brackets: bool, out: &mut String) {
         Expr::Literal(literal) => out.push_str(&literal.root().text()),
         Expr::Chain(head, steps) => {
             let is_number = matches!(&**head, Expr::Literal(literal) if matches!(literal.root().view(), View::Number(_)));
-            if is_number || head.is_predicate() { enclosed("(", head, ")", out) } else { write(head, true, out) }
+            if is_number || head.is_predicate() {
+                enclosed("(", head, ")", out)
+            } else {
+                write(head, true, out)
+            }
             for step in steps {
                 write_step(step, out);
             }
@@ -76,8 +84,12 @@ fn write_step(step: &Step, out: &mut String) {
             out.push(']');
         }
         Step::Descendants(0, LAST_LEVEL) => out.push_str(".**"),
-        Step::Descendants(first, last) if first == last => out.extend([".**{", &level(*first), "}"]),
-        Step::Descendants(first, last) => out.extend([".**{", &level(*first), " to ", &level(*last), "}"]),
+        Step::Descendants(first, last) if first == last => {
+            out.extend([".**{", &level(*first), "}"])
+        }
+        Step::Descendants(first, last) => {
+            out.extend([".**{", &level(*first), " to ", &level(*last), "}"])
+        }
         Step::Filter(condition) => enclosed("?(", condition, ")", out),
         Step::Method(name, args) => {
             let args: Vec<_> = args.iter().map(|arg| arg.root().text()).collect();

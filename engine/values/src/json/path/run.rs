@@ -186,7 +186,9 @@ impl<'a> Search<'a> {
         let mut found = Vec::new();
         self.expr(expr, scope, &mut |item| {
             match item.array().filter(|_| unwrap && self.is_lax()) {
-                Some(array) => found.extend(array.children().map(|element| Found::Json(element.into()))),
+                Some(array) => {
+                    found.extend(array.children().map(|element| Found::Json(element.into())))
+                }
                 None => found.push(item.owned()),
             }
             Ok(())
@@ -200,26 +202,53 @@ impl<'a> Search<'a> {
             Expr::Current => sink(scope.current),
             Expr::Literal(literal) => sink(Item::Json(literal.root())),
             Expr::Variable(name) => sink(self.variable(name)?.item()),
-            Expr::Chain(head, steps) => self.expr(head, scope, &mut |item| self.steps(steps, item, scope, sink)),
-            Expr::Signed(sign, operand) => self.operands(operand, scope, true)?.iter().try_for_each(|operand| {
-                let problem = || mismatch("2203B", format!("operand of unary jsonpath operator {sign} is not a numeric value"));
-                let number = operand.item().number().ok_or_else(problem)?;
-                sink(Found::scalar(&View::Number(if *sign == "-" { number.neg() } else { number })).item())
-            }),
+            Expr::Chain(head, steps) => {
+                self.expr(head, scope, &mut |item| self.steps(steps, item, scope, sink))
+            }
+            Expr::Signed(sign, operand) => {
+                self.operands(operand, scope, true)?.iter().try_for_each(|operand| {
+                    let problem = || {
+                        mismatch(
+                            "2203B",
+                            format!(
+                                "operand of unary jsonpath operator {sign} is not a numeric value"
+                            ),
+                        )
+                    };
+                    let number = operand.item().number().ok_or_else(problem)?;
+                    sink(
+                        Found::scalar(&View::Number(if *sign == "-" {
+                            number.neg()
+                        } else {
+                            number
+                        }))
+                        .item(),
+                    )
+                })
+            }
             _ => sink(self.single(expr, scope)?.item()),
         }
     }
 
     fn variable(&self, name: &str) -> Result<&Found, Stop> {
-        let found = self.variables.iter().find(|variable| variable.0 == name).map(|variable| &variable.1);
-        found.ok_or_else(|| Stop::Failure(Error::new("42704", format!("could not find jsonpath variable \"{name}\""))))
+        let found =
+            self.variables.iter().find(|variable| variable.0 == name).map(|variable| &variable.1);
+        found.ok_or_else(|| {
+            Stop::Failure(Error::new(
+                "42704",
+                format!("could not find jsonpath variable \"{name}\""),
+            ))
+        })
     }
 
     /// The one item of `last`, of arithmetic or of a predicate.
     fn single(&self, expr: &Expr, scope: Scope) -> Result<Found, Stop> {
         Ok(Found::scalar(&match expr {
             Expr::Binary(operator, sides) if !expr.is_predicate() => {
-                let (left, right) = (self.operands(&sides[0], scope, true)?, self.operands(&sides[1], scope, true)?);
+                let (left, right) = (
+                    self.operands(&sides[0], scope, true)?,
+                    self.operands(&sides[1], scope, true)?,
+                );
                 View::Number(calculate(operator, &left, &right)?)
             }
             Expr::Last => View::Number(scope.last.into()),
@@ -248,34 +277,54 @@ impl<'a> Search<'a> {
         match (step, item.object(), item.array()) {
             (Step::Member(key), Some(object), _) => match object.member(key) {
                 Some(value) => next(Item::Json(value)),
-                None => scope.lacks("2203A", format_args!("JSON object does not contain key \"{key}\"")),
+                None => {
+                    scope.lacks("2203A", format_args!("JSON object does not contain key \"{key}\""))
+                }
             },
             (Step::Member(_), ..) => scope.needs("2203A", "member accessor", "object"),
-            (Step::AllMembers, Some(all), _) | (Step::AllElements, _, Some(all)) => all.children().map(Item::Json).try_for_each(next),
+            (Step::AllMembers, Some(all), _) | (Step::AllElements, _, Some(all)) => {
+                all.children().map(Item::Json).try_for_each(next)
+            }
             (Step::AllMembers, ..) => scope.needs("2203C", "wildcard member accessor", "object"),
             (Step::AllElements, ..) if self.is_lax() => next(item),
-            (Step::Elements(ranges), _, array) if array.is_some() || self.is_lax() => self.elements(ranges, item, scope, &mut next),
-            (Step::AllElements | Step::Elements(_), ..) => scope.needs("22039", "array accessor", "array"),
-            (Step::Descendants(first, last), ..) => {
-                descend(item, *first, *last, &mut |item| self.steps(rest, item, Scope { lenient: true, ..scope }, sink))
+            (Step::Elements(ranges), _, array) if array.is_some() || self.is_lax() => {
+                self.elements(ranges, item, scope, &mut next)
             }
-            (Step::Filter(condition), ..) => match self.truth(condition, Scope { current: item, ..scope })? {
-                Some(true) => next(item),
-                _ => Ok(()),
-            },
-            (Step::Method("size", _), _, None) if !self.is_lax() => scope.needs("22039", "item method .size()", "array"),
+            (Step::AllElements | Step::Elements(_), ..) => {
+                scope.needs("22039", "array accessor", "array")
+            }
+            (Step::Descendants(first, last), ..) => descend(item, *first, *last, &mut |item| {
+                self.steps(rest, item, Scope { lenient: true, ..scope }, sink)
+            }),
+            (Step::Filter(condition), ..) => {
+                match self.truth(condition, Scope { current: item, ..scope })? {
+                    Some(true) => next(item),
+                    _ => Ok(()),
+                }
+            }
+            (Step::Method("size", _), _, None) if !self.is_lax() => {
+                scope.needs("22039", "item method .size()", "array")
+            }
             (Step::Method("keyvalue", _), Some(object), _) => self.pairs(object, rest, &mut next),
             (Step::Method(name, args), ..) => next(methods::apply(name, args, item, self)?.item()),
         }
     }
 
-    fn elements(&self, ranges: &[(Expr, Option<Expr>)], item: Item, scope: Scope, next: Sink) -> Flow {
+    fn elements(
+        &self,
+        ranges: &[(Expr, Option<Expr>)],
+        item: Item,
+        scope: Scope,
+        next: Sink,
+    ) -> Flow {
         let last = item.array().map_or(1, Node::len) as i64 - 1;
         let index = |expr| match &self.operands(expr, Scope { last, ..scope }, false)?[..] {
             [only] if only.item().number().is_some() => {
                 let whole = only.item().number().and_then(|number| number.trunc(0).ok()?.to_i64());
                 let whole = whole.filter(|whole| i32::try_from(*whole).is_ok());
-                whole.ok_or_else(|| mismatch("22033", "jsonpath array subscript is out of integer range"))
+                whole.ok_or_else(|| {
+                    mismatch("22033", "jsonpath array subscript is out of integer range")
+                })
             }
             _ => Err(mismatch("22033", "jsonpath array subscript is not a single numeric value")),
         };
@@ -298,7 +347,9 @@ impl<'a> Search<'a> {
         let after = rest.iter().find(|step| !matches!(step, Step::Filter(_)));
         let hidden = matches!(after, Some(Step::Member(_))) && !self.path.0.text.contains("\"id\"");
         if !hidden && !std::ptr::eq(object.bytes(), self.root.bytes()) {
-            return Err(Stop::Failure(Error::unsupported("the id that .keyvalue() gives to a nested object")));
+            return Err(Stop::Failure(Error::unsupported(
+                "the id that .keyvalue() gives to a nested object",
+            )));
         }
         let id = Jsonb::scalar(&View::Number(0i64.into()));
         object.members().try_for_each(|(key, value)| {
@@ -327,14 +378,28 @@ impl<'a> Search<'a> {
     fn test(&self, expr: &Expr, scope: Scope) -> Result<Option<bool>, Stop> {
         match expr {
             Expr::Binary(operator, sides) => {
-                let Some(left) = caught(self.operands(&sides[0], scope, true))? else { return Ok(None) };
-                let Some(right) = caught(self.operands(&sides[1], scope, *operator != "starts with"))? else { return Ok(None) };
-                self.some(left.iter().flat_map(|a| right.iter().map(|b| self.compare(operator, a.item(), b.item()))))
+                let Some(left) = caught(self.operands(&sides[0], scope, true))? else {
+                    return Ok(None);
+                };
+                let Some(right) =
+                    caught(self.operands(&sides[1], scope, *operator != "starts with"))?
+                else {
+                    return Ok(None);
+                };
+                self.some(
+                    left.iter().flat_map(|a| {
+                        right.iter().map(|b| self.compare(operator, a.item(), b.item()))
+                    }),
+                )
             }
             Expr::Like(subject, regex) => {
-                let Some(subjects) = caught(self.operands(subject, scope, true))? else { return Ok(None) };
+                let Some(subjects) = caught(self.operands(subject, scope, true))? else {
+                    return Ok(None);
+                };
                 self.some(subjects.iter().map(|subject| match subject.item().view() {
-                    Some(View::String(text)) => regex.matches(text, self.cx).map(Some).map_err(Stop::Failure),
+                    Some(View::String(text)) => {
+                        regex.matches(text, self.cx).map(Some).map_err(Stop::Failure)
+                    }
                     _ => Ok(None),
                 }))
             }
@@ -343,7 +408,10 @@ impl<'a> Search<'a> {
     }
 
     /// In lax mode one that is true decides, and in strict mode one that is unknown.
-    fn some(&self, truths: impl Iterator<Item = Result<Option<bool>, Stop>>) -> Result<Option<bool>, Stop> {
+    fn some(
+        &self,
+        truths: impl Iterator<Item = Result<Option<bool>, Stop>>,
+    ) -> Result<Option<bool>, Stop> {
         let (decisive, mut result) = (self.is_lax().then_some(true), Some(false));
         for truth in truths {
             match truth? {
@@ -357,7 +425,9 @@ impl<'a> Search<'a> {
 
     fn compare(&self, operator: &str, a: Item, b: Item) -> Result<Option<bool>, Stop> {
         let order = match (a.view(), b.view()) {
-            (Some(View::String(a)), Some(View::String(b))) if operator == "starts with" => return Ok(Some(a.starts_with(b))),
+            (Some(View::String(a)), Some(View::String(b))) if operator == "starts with" => {
+                return Ok(Some(a.starts_with(b)));
+            }
             _ if operator == "starts with" => None,
             (Some(View::Null), Some(View::Null)) => Some(Ordering::Equal),
             (Some(View::Null), _) | (_, Some(View::Null)) => return Ok(Some(operator == "!=")),
@@ -379,8 +449,11 @@ impl<'a> Search<'a> {
 
 fn calculate(operator: &str, left: &[Found], right: &[Found]) -> Result<Numeric, Stop> {
     let only = |side: &str, found: &[Found]| {
-        let number = found.first().filter(|_| found.len() == 1).and_then(|only| only.item().number());
-        let message = || format!("{side} operand of jsonpath operator {operator} is not a single numeric value");
+        let number =
+            found.first().filter(|_| found.len() == 1).and_then(|only| only.item().number());
+        let message = || {
+            format!("{side} operand of jsonpath operator {operator} is not a single numeric value")
+        };
         number.ok_or_else(|| mismatch("22038", message()))
     };
     let (a, b) = (only("left", left)?, only("right", right)?);

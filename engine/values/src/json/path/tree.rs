@@ -1,8 +1,8 @@
 //! A path's syntax tree.
 
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::json::binary::Jsonb;
-use crate::context::Context;
 use crate::registry::{self, Args, Call};
 use crate::types::Type;
 
@@ -44,8 +44,13 @@ pub(super) enum Step {
 pub(super) const LAST_LEVEL: u32 = u32::MAX;
 
 /// The operators from the loosest to the tightest. Those before [`ARITHMETIC`] make predicates.
-pub(super) const OPERATORS: [&[&str]; 5] =
-    [&["||"], &["&&"], &["==", "!=", "<", "<=", ">", ">=", "starts with"], &["+", "-"], &["*", "/", "%"]];
+pub(super) const OPERATORS: [&[&str]; 5] = [
+    &["||"],
+    &["&&"],
+    &["==", "!=", "<", "<=", ">", ">=", "starts with"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
 pub(super) const COMPARISON: usize = 2;
 pub(super) const ARITHMETIC: usize = 3;
 
@@ -53,14 +58,17 @@ impl Expr {
     /// Higher binds tighter.
     pub(super) fn precedence(&self) -> usize {
         match self {
-            Expr::Binary(operator, _) => OPERATORS.iter().position(|level| level.contains(operator)).unwrap_or(0),
+            Expr::Binary(operator, _) => {
+                OPERATORS.iter().position(|level| level.contains(operator)).unwrap_or(0)
+            }
             Expr::Signed(..) => OPERATORS.len(),
             _ => OPERATORS.len() + 1,
         }
     }
 
     pub(super) fn is_predicate(&self) -> bool {
-        self.precedence() < ARITHMETIC || matches!(self, Expr::Not(_) | Expr::IsUnknown(_) | Expr::Exists(_) | Expr::Like(..))
+        self.precedence() < ARITHMETIC
+            || matches!(self, Expr::Not(_) | Expr::IsUnknown(_) | Expr::Exists(_) | Expr::Like(..))
     }
 }
 
@@ -77,8 +85,9 @@ pub(super) struct Regex {
 impl Regex {
     pub(super) fn new(pattern: String, flags: &str) -> Result<Regex> {
         if let Some(flag) = flags.chars().find(|flag| !"ismxq".contains(*flag)) {
-            return Err(Error::new("42601", "invalid input syntax for type jsonpath")
-                .with_detail(format!("Unrecognized flag character \"{flag}\" in LIKE_REGEX predicate.")));
+            return Err(Error::new("42601", "invalid input syntax for type jsonpath").with_detail(
+                format!("Unrecognized flag character \"{flag}\" in LIKE_REGEX predicate."),
+            ));
         } else if flags.contains('x') && !flags.contains('q') {
             return Err(Error::unsupported("the flag \"x\" of LIKE_REGEX"));
         }
@@ -90,8 +99,21 @@ impl Regex {
 
     pub(super) fn matches(&self, text: &str, cx: &Context) -> Result<bool> {
         let has = |flag| self.flags.contains(flag);
-        let mode = if has('q') { "q" } else { ["p", "n", "s", "w"][usize::from(has('s')) * 2 + usize::from(has('m'))] };
-        let values = [text.into(), self.pattern.as_str().into(), [mode, if has('i') { "i" } else { "" }].concat().into()];
-        registry::scalar("regexp_like", &["text"; 3])?(&Args { values: &values, call: &self.call, cx })?.as_bool()
+        let mode = if has('q') {
+            "q"
+        } else {
+            ["p", "n", "s", "w"][usize::from(has('s')) * 2 + usize::from(has('m'))]
+        };
+        let values = [
+            text.into(),
+            self.pattern.as_str().into(),
+            [mode, if has('i') { "i" } else { "" }].concat().into(),
+        ];
+        registry::scalar("regexp_like", &["text"; 3])?(&Args {
+            values: &values,
+            call: &self.call,
+            cx,
+        })?
+        .as_bool()
     }
 }

@@ -60,7 +60,9 @@ impl Clauses {
         places: &mut std::ops::RangeFrom<usize>,
     ) -> Result<Clauses> {
         let mut clauses = Clauses::default();
-        while let Some(clause) = list.next_if(|clause| !matches!(*clause, "column" | "nested" | "end")) {
+        while let Some(clause) =
+            list.next_if(|clause| !matches!(*clause, "column" | "nested" | "end"))
+        {
             if clause != "columns" {
                 clauses.add(clause, places)?;
                 continue;
@@ -81,7 +83,9 @@ impl Clauses {
             return Ok(());
         }
         match clause.split(' ').collect::<Vec<_>>()[..] {
-            ["format", "json", count] => self.formatted.push(count.parse::<usize>().map_err(|_| unknown())? + FIRST - 1),
+            ["format", "json", count] => {
+                self.formatted.push(count.parse::<usize>().map_err(|_| unknown())? + FIRST - 1)
+            }
             ["returning", "format", "json"] => {}
             [what, "on", "null"] => self.absent = Some(what == "absent"),
             [what, "unique", ..] => self.unique = what == "with",
@@ -90,18 +94,22 @@ impl Clauses {
             ["with", .., "wrapper"] => self.wrapper = Some(Wrapper::Unconditional),
             [what, "quotes", ..] => self.omit_quotes = Some(what == "omit"),
             [what, "on", event] => {
-                *if event == "empty" { &mut self.on_empty } else { &mut self.on_error } = Some(match what {
-                    "error" => Behaviour::Error,
-                    "null" | "unknown" => Behaviour::Null,
-                    "true" => Behaviour::Constant("true"),
-                    "false" => Behaviour::Constant("false"),
-                    "array" => Behaviour::Constant("[]"),
-                    "object" => Behaviour::Constant("{}"),
-                    _ => Behaviour::Default(places.next().ok_or_else(unknown)?),
-                });
+                *if event == "empty" { &mut self.on_empty } else { &mut self.on_error } =
+                    Some(match what {
+                        "error" => Behaviour::Error,
+                        "null" | "unknown" => Behaviour::Null,
+                        "true" => Behaviour::Constant("true"),
+                        "false" => Behaviour::Constant("false"),
+                        "array" => Behaviour::Constant("[]"),
+                        "object" => Behaviour::Constant("{}"),
+                        _ => Behaviour::Default(places.next().ok_or_else(unknown)?),
+                    });
             }
             ["path"] => self.path = places.next(),
-            [word @ ("query" | "value" | "array" | "object" | "scalar" | "ordinality" | "exists")] => self.words.push(word.into()),
+            [
+                word
+                @ ("query" | "value" | "array" | "object" | "scalar" | "ordinality" | "exists"),
+            ] => self.words.push(word.into()),
             _ => return Err(unknown()),
         }
         Ok(())

@@ -21,21 +21,28 @@ pub(super) struct Query<'a> {
 
 pub(super) fn variables<'a>(a: &Args, clauses: &'a Clauses) -> Result<Vec<(&'a str, Found)>> {
     let value = |place: usize| match &a[place] {
-        value if !value.is_null() && clauses.formatted.contains(&place) => scan::parse(&source(value)?).map(Found::Json),
-        value => Found::moment(value).map_or_else(|| to_jsonb(value, a.ty(place)?, a.cx).map(Found::Json), Ok),
+        value if !value.is_null() && clauses.formatted.contains(&place) => {
+            scan::parse(&source(value)?).map(Found::Json)
+        }
+        value => Found::moment(value)
+            .map_or_else(|| to_jsonb(value, a.ty(place)?, a.cx).map(Found::Json), Ok),
     };
     clauses.passing.iter().map(|(name, place)| Ok((name.as_str(), value(*place)?))).collect()
 }
 
 pub(super) fn call(a: &Args, clauses: &Clauses) -> Result<Value> {
-    let (Value::Jsonb(document), Value::JsonPath(path)) = (&a[FIRST], &a[FIRST + 1]) else { return Ok(Value::Null) };
+    let (Value::Jsonb(document), Value::JsonPath(path)) = (&a[FIRST], &a[FIRST + 1]) else {
+        return Ok(Value::Null);
+    };
     let query = Query { args: a, variables: &variables(a, clauses)?, clauses, ty: &a.call.result };
     query.run(a.text(0)?, document.root(), path)
 }
 
 /// An error in the data is one that `ON ERROR` catches.
 fn converted(result: Result<Value>) -> Result<Value, Stop> {
-    result.map_err(|error| if error.code().starts_with("22") { Stop::Mismatch(error) } else { Stop::Failure(error) })
+    result.map_err(|error| {
+        if error.code().starts_with("22") { Stop::Mismatch(error) } else { Stop::Failure(error) }
+    })
 }
 
 impl Query<'_> {
@@ -44,7 +51,9 @@ impl Query<'_> {
         let search = Search::new(path, document, self.variables, true, self.args.cx);
         let mut found = Vec::new();
         let result = match function {
-            "json_exists" => search.exists().and_then(|exists| converted(self.constant(if exists { "true" } else { "false" }))),
+            "json_exists" => search
+                .exists()
+                .and_then(|exists| converted(self.constant(if exists { "true" } else { "false" }))),
             _ => match search.find(&mut found) {
                 Ok(()) if found.is_empty() => {
                     let error = Error::new("22035", "no SQL/JSON item found for specified path");
@@ -55,9 +64,12 @@ impl Query<'_> {
                 Err(stop) => Err(stop),
             },
         };
-        let usual = if function == "json_exists" { Behaviour::Constant("false") } else { Behaviour::Null };
+        let usual =
+            if function == "json_exists" { Behaviour::Constant("false") } else { Behaviour::Null };
         match result {
-            Err(Stop::Mismatch(error)) => self.behave(self.clauses.on_error.unwrap_or(usual), error),
+            Err(Stop::Mismatch(error)) => {
+                self.behave(self.clauses.on_error.unwrap_or(usual), error)
+            }
             result => result.map_err(Stop::into_error),
         }
     }
@@ -68,7 +80,9 @@ impl Query<'_> {
             Behaviour::Error => Err(error),
             Behaviour::Null => Ok(Value::Null),
             Behaviour::Constant(json) => self.constant(json),
-            Behaviour::Default(place) if a[place].is_null() || a.ty(place)?.oid() == self.ty.oid() => {
+            Behaviour::Default(place)
+                if a[place].is_null() || a.ty(place)?.oid() == self.ty.oid() =>
+            {
                 self.ty.coerce(a[place].clone(), false)
             }
             Behaviour::Default(place) => self.ty.parse(&a.ty(place)?.to_text(&a[place], cx)?, cx),
@@ -78,12 +92,19 @@ impl Query<'_> {
     fn constant(&self, json: &str) -> Result<Value> {
         match (json, self.ty.kind()) {
             ("true" | "false", Kind::Int4) => Ok(i64::from(json == "true").into()),
-            _ => populate::value(scan::parse(json)?.root().into(), self.ty, &Value::Null, self.args.cx),
+            _ => populate::value(
+                scan::parse(json)?.root().into(),
+                self.ty,
+                &Value::Null,
+                self.args.cx,
+            ),
         }
     }
 
     fn value(&self, found: Vec<Found>) -> Result<Value> {
-        let unfit = |code| Error::new(code, "JSON path expression in JSON_VALUE must return single scalar item");
+        let unfit = |code| {
+            Error::new(code, "JSON path expression in JSON_VALUE must return single scalar item")
+        };
         let [only] = <[Found; 1]>::try_from(found).map_err(|_| unfit("22034"))?;
         let (cx, is_json) = (self.args.cx, matches!(self.ty.kind(), Kind::Json | Kind::Jsonb));
         if let Some(text) = only.sql_text(cx).filter(|_| !is_json) {
@@ -111,9 +132,13 @@ impl Query<'_> {
         };
         let cx = self.args.cx;
         match (result.root().view(), self.ty.kind()) {
-            (View::String(text), _) if self.clauses.omit_quotes == Some(true) => self.ty.parse(text, cx),
+            (View::String(text), _) if self.clauses.omit_quotes == Some(true) => {
+                self.ty.parse(text, cx)
+            }
             (_, Kind::Jsonb) => Ok(result.clone().into()),
-            (View::String(_), _) | (View::Null, Kind::Json) => self.ty.parse(&result.root().text(), cx),
+            (View::String(_), _) | (View::Null, Kind::Json) => {
+                self.ty.parse(&result.root().text(), cx)
+            }
             _ => populate::value(Document::from(result.root()), self.ty, &Value::Null, cx),
         }
     }

@@ -24,13 +24,16 @@ struct Table<'a> {
 }
 
 pub(super) fn rows(a: &Args, clauses: &Clauses) -> Result<Vec<Value>> {
-    let (Value::Jsonb(document), Value::JsonPath(path)) = (&a[FIRST], &a[FIRST + 1]) else { return Ok(Vec::new()) };
+    let (Value::Jsonb(document), Value::JsonPath(path)) = (&a[FIRST], &a[FIRST + 1]) else {
+        return Ok(Vec::new());
+    };
     let (fields, mut columns) = (a.call.result.fields(), Vec::new());
     flatten(clauses, &mut columns);
     if columns.len() != fields.len() {
         return Err(Error::mismatch("JSON_TABLE"));
     }
-    let paths = columns.into_iter().zip(fields).map(|(column, field)| column_path(a, column, field));
+    let paths =
+        columns.into_iter().zip(fields).map(|(column, field)| column_path(a, column, field));
     let mut table = Table {
         args: a,
         variables: &variables(a, clauses)?,
@@ -68,7 +71,13 @@ fn column_path(a: &Args, column: &Clauses, field: &Field) -> Result<JsonPath> {
 
 impl Table<'_> {
     /// Adds the rows of a level whose columns start at `first`, and gives the place after them.
-    fn level(&mut self, level: &Clauses, first: usize, document: Node, path: &JsonPath) -> Result<usize> {
+    fn level(
+        &mut self,
+        level: &Clauses,
+        first: usize,
+        document: Node,
+        path: &JsonPath,
+    ) -> Result<usize> {
         let mut found = Vec::new();
         match Search::new(path, document, self.variables, true, self.args.cx).find(&mut found) {
             Err(Stop::Mismatch(_)) if !self.raises => found.clear(),
@@ -77,7 +86,11 @@ impl Table<'_> {
         for (item, ordinal) in found.into_iter().map(Found::into_jsonb).zip(1i64..) {
             let (mut place, before) = (first, self.rows.len());
             for column in own(level) {
-                self.row[place] = if column.has("ordinality") { ordinal.into() } else { self.cell(column, place, item.root())? };
+                self.row[place] = if column.has("ordinality") {
+                    ordinal.into()
+                } else {
+                    self.cell(column, place, item.root())?
+                };
                 place += 1;
             }
             for inner in nested(level) {
@@ -96,11 +109,22 @@ impl Table<'_> {
 
     fn cell(&self, column: &Clauses, place: usize, item: Node) -> Result<Value> {
         let ty = &self.args.call.result.fields()[place].ty;
-        let whole = matches!(ty.kind(), Kind::Json | Kind::Jsonb | Kind::Array(_) | Kind::Composite(_))
-            || !column.formatted.is_empty()
-            || column.wrapper.is_some_and(|wrapper| wrapper != Wrapper::Without)
-            || column.omit_quotes.is_some();
-        let function = if column.has("exists") { "json_exists" } else if whole { "json_query" } else { "json_value" };
-        Query { args: self.args, variables: self.variables, clauses: column, ty }.run(function, item, &self.paths[place])
+        let whole =
+            matches!(ty.kind(), Kind::Json | Kind::Jsonb | Kind::Array(_) | Kind::Composite(_))
+                || !column.formatted.is_empty()
+                || column.wrapper.is_some_and(|wrapper| wrapper != Wrapper::Without)
+                || column.omit_quotes.is_some();
+        let function = if column.has("exists") {
+            "json_exists"
+        } else if whole {
+            "json_query"
+        } else {
+            "json_value"
+        };
+        Query { args: self.args, variables: self.variables, clauses: column, ty }.run(
+            function,
+            item,
+            &self.paths[place],
+        )
     }
 }

@@ -38,14 +38,17 @@ fn take_item(bytes: &mut &[u8]) -> Option<Item> {
         [OPERATOR, NOT] => Item::Not,
         [OPERATOR, AND] => Item::Join(Join::And),
         [OPERATOR, OR] => Item::Join(Join::Or),
-        [OPERATOR, PHRASE] => Item::Join(Join::Phrase(u16::from_be_bytes(bytes.split_off(..2)?.try_into().ok()?))),
+        [OPERATOR, PHRASE] => {
+            Item::Join(Join::Phrase(u16::from_be_bytes(bytes.split_off(..2)?.try_into().ok()?)))
+        }
         _ => return None,
     })
 }
 
 fn from_bytes(bytes: &[u8]) -> Option<TsQuery> {
     let (count, mut rest) = bytes.split_first_chunk()?;
-    let items: Vec<_> = (0..u32::from_be_bytes(*count)).map(|_| take_item(&mut rest)).collect::<Option<_>>()?;
+    let items: Vec<_> =
+        (0..u32::from_be_bytes(*count)).map(|_| take_item(&mut rest)).collect::<Option<_>>()?;
     let query = TsQuery(items.into_iter().rev().collect());
     let whole = query.0.is_empty() || query.fold(|_| (), |()| (), |(), _, ()| ()).is_some();
     (whole && rest.is_empty()).then_some(query)
@@ -54,14 +57,23 @@ fn from_bytes(bytes: &[u8]) -> Option<TsQuery> {
 /// The variant of CRC-32 by which PostgreSQL orders the terms of queries.
 fn checksum(lexeme: &str) -> i32 {
     let entry = |index: u32| (0..8).fold(index, |crc, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320));
-    !lexeme.bytes().fold(u32::MAX, |crc, byte| entry((crc >> 24) ^ u32::from(byte)) ^ (crc << 8)) as i32
+    !lexeme.bytes().fold(u32::MAX, |crc, byte| entry((crc >> 24) ^ u32::from(byte)) ^ (crc << 8))
+        as i32
 }
 
 fn term_text(term: &Term) -> (String, u8) {
     let mut text = String::new();
     write_lexeme(&term.lexeme, &mut text);
-    text.push_str(if term.prefix { ":*" } else if term.weights != 0 { ":" } else { "" });
-    text.extend((0..4).rev().filter(|weight| term.weights >> weight & 1 == 1).map(|weight| WEIGHTS[weight]));
+    text.push_str(if term.prefix {
+        ":*"
+    } else if term.weights != 0 {
+        ":"
+    } else {
+        ""
+    });
+    text.extend(
+        (0..4).rev().filter(|weight| term.weights >> weight & 1 == 1).map(|weight| WEIGHTS[weight]),
+    );
     (text, TIGHTEST)
 }
 
@@ -111,7 +123,9 @@ impl Datum for TsQuery {
             out.push(PHRASE);
             encode_int((!checksum(&term.lexeme)).into(), out);
             encode_bytes(term.lexeme.as_bytes(), out);
-            while let Some((done, _)) = open.pop_if(|(_, lacking)| std::mem::replace(lacking, 1) == 1) {
+            while let Some((done, _)) =
+                open.pop_if(|(_, lacking)| std::mem::replace(lacking, 1) == 1)
+            {
                 if let Item::Join(Join::Phrase(distance)) = done {
                     out.extend((!distance).to_be_bytes());
                 }
@@ -124,7 +138,8 @@ impl Datum for TsQuery {
         for item in self.0.iter().rev() {
             out.extend(code(item));
             match item {
-                Item::Term(term) => out.extend([term.prefix.into()].into_iter().chain(term.lexeme.bytes()).chain([0])),
+                Item::Term(term) => out
+                    .extend([term.prefix.into()].into_iter().chain(term.lexeme.bytes()).chain([0])),
                 Item::Join(Join::Phrase(distance)) => out.extend(distance.to_be_bytes()),
                 _ => {}
             }

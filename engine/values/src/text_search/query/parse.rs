@@ -52,12 +52,20 @@ struct Builder {
 }
 
 /// Without a configuration, lexemes stay as they are written.
-pub(in crate::text_search) fn parse(text: &str, syntax: Syntax, config: Option<Config>) -> Result<TsQuery> {
+pub(in crate::text_search) fn parse(
+    text: &str,
+    syntax: Syntax,
+    config: Option<Config>,
+) -> Result<TsQuery> {
     let mut builder = Builder { config, ..Builder::default() };
     match syntax {
         Syntax::Operators if text.trim_ascii().is_empty() => {}
-        Syntax::Operators => builder.operators(text)?.ok_or_else(|| syntax::invalid("tsquery", text))?,
-        Syntax::Plain(join) => builder.words(Term { lexeme: text.into(), ..Term::default() }, join)?,
+        Syntax::Operators => {
+            builder.operators(text)?.ok_or_else(|| syntax::invalid("tsquery", text))?
+        }
+        Syntax::Plain(join) => {
+            builder.words(Term { lexeme: text.into(), ..Term::default() }, join)?
+        }
         Syntax::Web => builder.web(text)?,
     }
     builder.reduce(0);
@@ -89,15 +97,23 @@ impl Builder {
     /// A phrase grows by the distances of the stop words that are dropped within it.
     fn join(&mut self, join: Join) {
         let (Some(right), Some(left)) = (self.operands.pop(), self.operands.pop()) else { return };
-        let across = |before: u16, distance: u16, after: u16| before.saturating_add(distance).saturating_add(after);
+        let across = |before: u16, distance: u16, after: u16| {
+            before.saturating_add(distance).saturating_add(after)
+        };
         let gaps = match (left.gone, join, right.gone) {
             (true, Join::Phrase(distance), gone) => {
                 let gap = across(left.gaps.0, distance, right.gaps.0);
                 (gap, if gone { gap } else { right.gaps.1 })
             }
-            (false, Join::Phrase(distance), true) => (left.gaps.0, across(left.gaps.1, distance, right.gaps.1)),
+            (false, Join::Phrase(distance), true) => {
+                (left.gaps.0, across(left.gaps.1, distance, right.gaps.1))
+            }
             (false, Join::Phrase(distance), false) => {
-                self.items.push(Item::Join(Join::Phrase(across(left.gaps.1, distance, right.gaps.0))));
+                self.items.push(Item::Join(Join::Phrase(across(
+                    left.gaps.1,
+                    distance,
+                    right.gaps.0,
+                ))));
                 (left.gaps.0, right.gaps.1)
             }
             (true, _, true) => (0, 0),
@@ -120,7 +136,9 @@ impl Builder {
         while let Some(operator) = self.pending.pop_if(applies) {
             match operator {
                 Pending::Join(join) => self.join(join),
-                _ => self.items.extend(self.operands.last().filter(|operand| !operand.gone).map(|_| Item::Not)),
+                _ => self.items.extend(
+                    self.operands.last().filter(|operand| !operand.gone).map(|_| Item::Not),
+                ),
             }
         }
     }
@@ -152,11 +170,18 @@ impl Builder {
                     rest = after;
                     match distance {
                         "-" => Join::Phrase(1),
-                        _ if distance.is_empty() || distance.contains(|c: char| !c.is_ascii_digit()) => return Ok(None),
+                        _ if distance.is_empty()
+                            || distance.contains(|c: char| !c.is_ascii_digit()) =>
+                        {
+                            return Ok(None);
+                        }
                         _ => check_distance(distance.parse().unwrap_or(i64::MAX))?,
                     }
                 }
-                None => return Ok((rest.is_empty() && !self.pending.contains(&Pending::Bracket)).then_some(())),
+                None => {
+                    return Ok((rest.is_empty() && !self.pending.contains(&Pending::Bracket))
+                        .then_some(()));
+                }
             };
             self.operator(join);
         }
@@ -174,7 +199,9 @@ impl Builder {
             let ends = |(at, c): &(usize, char)| is_noise(*c) || *c == '"' || *c == ':' && *at > 0;
             let (words, after) = match rest.strip_prefix('"') {
                 Some(quoted) => quoted.split_once('"').unwrap_or((quoted, "")),
-                None => rest.split_at(rest.char_indices().find(ends).map_or(rest.len(), |end| end.0)),
+                None => {
+                    rest.split_at(rest.char_indices().find(ends).map_or(rest.len(), |end| end.0))
+                }
             };
             self.words(Term { lexeme: words.into(), ..Term::default() }, Join::Phrase(1))?;
             rest = after.trim_start_matches(is_noise);
@@ -212,7 +239,10 @@ fn take_term(rest: &mut &str) -> Option<Term> {
         *rest = flags.trim_start_matches(|c| c == '*' || syntax::weight(c).is_some());
         let flags = &flags[..flags.len() - rest.len()];
         term.prefix = flags.contains('*');
-        term.weights = flags.chars().filter_map(syntax::weight).fold(0, |weights, weight| weights | 1 << weight);
+        term.weights = flags
+            .chars()
+            .filter_map(syntax::weight)
+            .fold(0, |weights, weight| weights | 1 << weight);
     }
     Some(term)
 }

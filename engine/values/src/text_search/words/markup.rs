@@ -32,18 +32,24 @@ pub(super) fn after_entity(text: &str) -> Option<&str> {
 pub(super) fn after_tag<'a>(text: &'a str, hidden: &mut bool) -> Option<&'a str> {
     if let Some(comment) = text.strip_prefix("!--") {
         return comment.split_once("-->").map(|split| split.1);
-    } else if let Some(rest) = ["!D", "!d", "?x"].iter().find_map(|start| text.strip_prefix(start)) {
+    } else if let Some(rest) = ["!D", "!d", "?x"].iter().find_map(|start| text.strip_prefix(start))
+    {
         return after_attributes(rest);
     }
     let name = match text.strip_prefix('/') {
-        Some(name) => Some(name).filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()))?,
+        Some(name) => {
+            Some(name).filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()))?
+        }
         None => Some(text).filter(|name| name.starts_with(is_name_start))?,
     };
     let rest = after_name(name);
     if !rest.starts_with(|c| c == '>' || is_space(c)) {
         return rest.strip_prefix("/>");
     }
-    if ["script", "style"].iter().any(|hiding| hiding.eq_ignore_ascii_case(&name[..name.len() - rest.len()])) {
+    if ["script", "style"]
+        .iter()
+        .any(|hiding| hiding.eq_ignore_ascii_case(&name[..name.len() - rest.len()]))
+    {
         *hidden = name.len() == text.len();
     }
     after_attributes(rest)

@@ -20,7 +20,8 @@ pub(super) enum Config {
     English,
 }
 
-const CONFIGS: [(Config, u32, &str); 2] = [(Config::Simple, 3748, "simple"), (Config::English, 12376, "english")];
+const CONFIGS: [(Config, u32, &str); 2] =
+    [(Config::Simple, 3748, "simple"), (Config::English, 12376, "english")];
 
 /// The others that PostgreSQL comes with.
 const LACKING: &str = "arabic armenian basque catalan danish dutch estonian finnish french german greek \
@@ -54,8 +55,9 @@ impl Config {
 
     /// `None` for a stop word.
     pub(super) fn lexeme(self, token: Token) -> Option<String> {
-        static STOP_WORDS: LazyLock<HashSet<&str>> =
-            LazyLock::new(|| include_str!("english-stop-words.txt").split_ascii_whitespace().collect());
+        static STOP_WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+            include_str!("english-stop-words.txt").split_ascii_whitespace().collect()
+        });
         let word = lower(token.text);
         let is_language = matches!(token.class, Class::Word | Class::Compound { digits: false });
         if self == Config::Simple || !is_language || token.text.len() > MAX_STEMMED {
@@ -72,6 +74,7 @@ impl Config {
 
 impl Token<'_> {
     pub(super) fn has_position(&self) -> bool {
-        !matches!(self.class, Class::Blank | Class::Tag | Class::Entity | Class::Protocol) && self.text.len() < MAX_LEXEME
+        !matches!(self.class, Class::Blank | Class::Tag | Class::Entity | Class::Protocol)
+            && self.text.len() < MAX_LEXEME
     }
 }

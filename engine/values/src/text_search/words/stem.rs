@@ -7,7 +7,8 @@ const IRREGULAR: &str = "skis:ski skies:sky dying:die lying:lie tying:tie idly:i
     early:earli only:onli singly:singl sky:sky news:news howe:howe atlas:atlas cosmos:cosmos bias:bias andes:andes";
 
 /// Once their plural is gone, these are stems.
-const WHOLE: [&str; 8] = ["inning", "outing", "canning", "herring", "earring", "proceed", "exceed", "succeed"];
+const WHOLE: [&str; 8] =
+    ["inning", "outing", "canning", "herring", "earring", "proceed", "exceed", "succeed"];
 
 #[rustfmt::skip]
 const DERIVATIONS: &[(&str, &str)] = &[
@@ -37,7 +38,8 @@ fn is_vowel(c: char) -> bool {
 
 /// The place after the first consonant that follows a vowel, from `from` on.
 fn region(word: &str, from: usize) -> usize {
-    let mut rest = word[from..].trim_start_matches(|c| !is_vowel(c)).trim_start_matches(is_vowel).chars();
+    let mut rest =
+        word[from..].trim_start_matches(|c| !is_vowel(c)).trim_start_matches(is_vowel).chars();
     rest.next();
     word.len() - rest.as_str().len()
 }
@@ -60,7 +62,9 @@ struct Word {
 
 /// `word` is in lower case.
 pub(super) fn english(word: String) -> String {
-    if let Some(stem) = IRREGULAR.split(' ').find_map(|pair| pair.strip_prefix(&word)?.strip_prefix(':')) {
+    if let Some(stem) =
+        IRREGULAR.split(' ').find_map(|pair| pair.strip_prefix(&word)?.strip_prefix(':'))
+    {
         return stem.into();
     } else if word.chars().count() < 3 {
         return word;
@@ -87,7 +91,10 @@ pub(super) fn english(word: String) -> String {
 impl Word {
     /// What stands before the longest of the endings that the word has, and that ending.
     fn longest<'e>(&self, endings: impl IntoIterator<Item = &'e str>) -> Option<(&str, &'e str)> {
-        let ending = endings.into_iter().filter(|ending| self.text.ends_with(ending)).max_by_key(|ending| ending.len())?;
+        let ending = endings
+            .into_iter()
+            .filter(|ending| self.text.ends_with(ending))
+            .max_by_key(|ending| ending.len())?;
         Some((&self.text[..self.text.len() - ending.len()], ending))
     }
 
@@ -98,7 +105,9 @@ impl Word {
     fn plural(&mut self) {
         match self.longest(["sses", "ied", "ies", "us", "ss", "s"]) {
             Some((_, "sses")) => self.replace("es", ""),
-            Some((stem, old @ ("ied" | "ies"))) => self.replace(old, if stem.chars().count() > 1 { "i" } else { "ie" }),
+            Some((stem, old @ ("ied" | "ies"))) => {
+                self.replace(old, if stem.chars().count() > 1 { "i" } else { "ie" })
+            }
             Some((stem, "s")) if stem.chars().rev().skip(1).any(is_vowel) => self.replace("s", ""),
             _ => {}
         }
@@ -121,7 +130,11 @@ impl Word {
                             self.text.pop();
                         }
                     }
-                    stem if stem.len() == self.first_region && ends_in_short_syllable(&self.text) => self.text.push('e'),
+                    stem if stem.len() == self.first_region
+                        && ends_in_short_syllable(&self.text) =>
+                    {
+                        self.text.push('e')
+                    }
                     _ => {}
                 }
             }
@@ -130,7 +143,10 @@ impl Word {
     }
 
     fn final_y(&mut self) {
-        if let Some((stem, old)) = self.longest(["y", "Y"]) && stem.chars().count() > 1 && !stem.ends_with(is_vowel) {
+        if let Some((stem, old)) = self.longest(["y", "Y"])
+            && stem.chars().count() > 1
+            && !stem.ends_with(is_vowel)
+        {
             self.replace(old, "i");
         }
     }
@@ -159,7 +175,10 @@ impl Word {
 
     fn final_letter(&mut self) {
         let drops = match self.longest(["e", "l"]) {
-            Some((stem, "e")) => stem.len() >= self.second_region || stem.len() >= self.first_region && !ends_in_short_syllable(stem),
+            Some((stem, "e")) => {
+                stem.len() >= self.second_region
+                    || stem.len() >= self.first_region && !ends_in_short_syllable(stem)
+            }
             Some((stem, _)) => stem.len() >= self.second_region && stem.ends_with('l'),
             None => false,
         };

@@ -14,7 +14,9 @@ pub(in crate::text_search) enum Class {
     Name,
     Number,
     /// Words with hyphens between them.
-    Compound { digits: bool },
+    Compound {
+        digits: bool,
+    },
     Url,
     Protocol,
     Tag,
@@ -49,7 +51,11 @@ enum Address {
 
 /// Digits of other scripts count as letters.
 fn is_letter(c: char) -> bool {
-    c.is_alphabetic() || !c.is_ascii() && c.is_numeric() && unicode_ident::is_xid_continue(c) && !matches!(c, '\u{1369}'..='\u{1371}' | '\u{19da}')
+    c.is_alphabetic()
+        || !c.is_ascii()
+            && c.is_numeric()
+            && unicode_ident::is_xid_continue(c)
+            && !matches!(c, '\u{1369}'..='\u{1371}' | '\u{19da}')
 }
 
 pub(super) fn is_alphanumeric(c: char) -> bool {
@@ -59,10 +65,32 @@ pub(super) fn is_alphanumeric(c: char) -> bool {
 /// Marks and invisible characters, which continue a word but do not start one.
 fn is_mark(c: char) -> bool {
     match c {
-        '\0'..='\u{ac}' | '\u{b7}' | '\u{387}' | '\u{203f}' | '\u{2040}' | '\u{2054}' | '\u{2118}' | '\u{212e}' => false,
-        '\u{30fb}' | '\u{fe33}' | '\u{fe34}' | '\u{fe4d}'..='\u{fe4f}' | '\u{ff3f}' | '\u{ff65}' => false,
-        '\u{ad}' | '\u{488}' | '\u{489}' | '\u{600}'..='\u{605}' | '\u{61c}' | '\u{6dd}' | '\u{70f}' | '\u{180e}' => true,
-        '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{20d0}'..='\u{20f0}' => true,
+        '\0'..='\u{ac}'
+        | '\u{b7}'
+        | '\u{387}'
+        | '\u{203f}'
+        | '\u{2040}'
+        | '\u{2054}'
+        | '\u{2118}'
+        | '\u{212e}' => false,
+        '\u{30fb}'
+        | '\u{fe33}'
+        | '\u{fe34}'
+        | '\u{fe4d}'..='\u{fe4f}'
+        | '\u{ff3f}'
+        | '\u{ff65}' => false,
+        '\u{ad}'
+        | '\u{488}'
+        | '\u{489}'
+        | '\u{600}'..='\u{605}'
+        | '\u{61c}'
+        | '\u{6dd}'
+        | '\u{70f}'
+        | '\u{180e}' => true,
+        '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{206f}'
+        | '\u{20d0}'..='\u{20f0}' => true,
         '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{e0001}'..='\u{e007f}' => true,
         _ => unicode_ident::is_xid_continue(c) && !c.is_alphanumeric(),
     }
@@ -89,9 +117,14 @@ impl<'a> Iterator for Tokens<'a> {
 
     fn next(&mut self) -> Option<Token<'a>> {
         let start = Some(self.at).filter(|at| *at < self.text.len())?;
-        let part = self.url_parts.pop().map(|end| (Class::Name, end)).or_else(|| self.compound_part(start));
+        let part = self
+            .url_parts
+            .pop()
+            .map(|end| (Class::Name, end))
+            .or_else(|| self.compound_part(start));
         let (class, end) = part.unwrap_or_else(|| self.token(start));
-        self.in_compound = matches!(class, Class::Compound { .. }) || self.in_compound && part.is_some();
+        self.in_compound =
+            matches!(class, Class::Compound { .. }) || self.in_compound && part.is_some();
         if !matches!(class, Class::Compound { .. } | Class::Url) {
             self.at = end;
         }
@@ -117,7 +150,8 @@ impl<'a> Tokens<'a> {
     fn part(&self, from: usize) -> Option<usize> {
         let digits = self.run(from, is_digit);
         let next = self.char(digits);
-        (is_letter(next) || digits > from && is_mark(next)).then(|| self.run(digits, continues_word))
+        (is_letter(next) || digits > from && is_mark(next))
+            .then(|| self.run(digits, continues_word))
     }
 
     fn compound_part(&self, start: usize) -> Option<(Class, usize)> {
@@ -171,14 +205,18 @@ impl<'a> Tokens<'a> {
             '@' => self.host_at(end + 1).map(name),
             '/' => self.file(end, false).map(name),
             '.' if starts_file_name(self.char(end + 1)) => Some(name(self.file_name(end + 1))),
-            ':' if !has_digits && self.text[end..].starts_with("://") => Some((Class::Protocol, end + 3)),
+            ':' if !has_digits && self.text[end..].starts_with("://") => {
+                Some((Class::Protocol, end + 3))
+            }
             _ => None,
         };
-        longer.unwrap_or_else(|| if is_number { (Class::Number, end) } else { self.plain(start, end) })
+        longer.unwrap_or_else(
+            || if is_number { (Class::Number, end) } else { self.plain(start, end) },
+        )
     }
 
     fn compound(&self, start: usize, first: usize) -> Option<(Class, usize)> {
-        let next = |end: &usize| self.part(end + 1).filter(|_| self.char(*end) == '-');
+        let next = |end: &usize| (self.char(*end) == '-').then(|| self.part(end + 1)).flatten();
         let end = std::iter::successors(next(&first), next).last()?;
         Some((Class::Compound { digits: self.text[start..end].contains(is_digit) }, end))
     }
@@ -190,13 +228,15 @@ impl<'a> Tokens<'a> {
 
     fn exponent(&self, at: usize) -> Option<usize> {
         let digits = at + 1 + usize::from(matches!(self.char(at + 1), '+' | '-'));
-        (matches!(self.char(at), 'e' | 'E') && is_digit(self.char(digits))).then(|| self.run(digits, is_digit))
+        (matches!(self.char(at), 'e' | 'E') && is_digit(self.char(digits)))
+            .then(|| self.run(digits, is_digit))
     }
 
     /// The end of a decimal number or of a version such as `1.2.3`, from its first point.
     fn decimal(&self, point: usize) -> Option<usize> {
         let end = self.fraction(point)?;
-        self.exponent(end).or_else(|| std::iter::successors(Some(end), |end| self.fraction(*end)).last())
+        self.exponent(end)
+            .or_else(|| std::iter::successors(Some(end), |end| self.fraction(*end)).last())
     }
 
     /// A version has no sign.
@@ -226,11 +266,16 @@ impl<'a> Tokens<'a> {
             if end == at {
                 return host.map(Address::Host);
             }
-            let is_domain = at > start && self.char(at - 1) == '.' && end - at >= 2 && !self.text[at..end].contains(is_digit);
+            let is_domain = at > start
+                && self.char(at - 1) == '.'
+                && end - at >= 2
+                && !self.text[at..end].contains(is_digit);
             host = Some(end).filter(|_| is_domain).or(host);
             match self.char(end) {
                 '.' | '-' | '_' => at = end + 1,
-                '@' if !host_only => return self.host_at(end + 1).map(Address::Email).or(host.map(Address::Host)),
+                '@' if !host_only => {
+                    return self.host_at(end + 1).map(Address::Email).or(host.map(Address::Host));
+                }
                 _ if is_domain => return Some(self.after_host(end, host_only)),
                 _ => return host.map(Address::Host),
             }
