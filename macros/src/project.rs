@@ -52,7 +52,7 @@ pub(crate) fn load(span: Span) -> Result<(Arc<Loaded>, String), Errors> {
     let loaded = read(&root).map(Arc::new);
     projects.insert(root, loaded.as_ref().ok().cloned());
     let loaded = loaded.map_err(|diagnostics| Errors::at(span, &diagnostics))?;
-    let dependencies = if *IN_COMPILER { dependencies(&loaded.project) } else { String::new() };
+    let dependencies = dependencies(&loaded.project);
     Ok((loaded, dependencies))
 }
 

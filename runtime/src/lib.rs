@@ -43,7 +43,8 @@ pub use rowproof_macros::{schema_types, sql};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::codec::argument::Null;
-    pub use crate::codec::declared::{Declared, Labelled, read_label, unknown_label, write_label};
+    pub use crate::codec::declared::{Labelled, read_label, unknown_label, write_label};
+    pub use crate::codec::lookup::{Declared, Find, Lookup};
 }
 
 /// Includes what `rowproof_codegen::build()` generated: `mod db { rowproof::include_queries!(); }`.

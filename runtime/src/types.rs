@@ -5,6 +5,7 @@
 
 #[cfg(feature = "json")]
 pub use crate::codec::json::Json;
+pub use crate::codec::lookup::UndeclaredEnum;
 pub use crate::codec::network::Inet;
 pub use crate::codec::numeric::Numeric;
 pub use crate::codec::range::Range;

@@ -43,7 +43,7 @@ fn arguments_are_positional_named_or_captured() {
         assert_eq!(db.run(sql!("SELECT :type::int + :query::int * :row::int", row,)), 7);
         let sum = sql!(
             "SELECT $1::int + $2::int",
-            Result::<i32, ()>::Ok(1).unwrap_or(0),
+            std::collections::HashMap::<u8, u8>::new().len() as i32 + 1,
             i32::from(id < 5)
         );
         assert_eq!(db.run(sum), 2);

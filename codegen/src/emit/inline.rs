@@ -1,6 +1,6 @@
 //! The expansion of `sql!`.
 
-use rowproof_analyzer::Facts;
+use rowproof_analyzer::{Facts, Shape};
 use rowproof_project::{Diagnostic, Place};
 
 use super::declarations::{Member, collect, declare, structure};
@@ -87,12 +87,10 @@ pub fn expand(
     if generics.is_empty() {
         body(&mut out);
     } else {
-        let bounds = list(&|Generic { name, marker }| {
-            format!(
-                "{marker}: ::rowproof::__private::Declared<{name}>, {name}: ::rowproof::types::FromSql<{marker}>,"
-            )
-        });
-        out.block(&format!("fn query<{names}>() -> {query} where {bounds} {{"), "} query()", body);
+        let (params, bounds) = (list(&Generic::parameter), list(&Generic::bounds));
+        out.line("#[allow(unused_imports)] use ::rowproof::__private::Find as _;");
+        out.block(&format!("fn query<{names}>({params}) -> {query} where {bounds} {{"), "}", body);
+        out.line(&format!("query({})", list(&Generic::argument)));
     }
     let bindings = plan.inputs.iter().map(|input| Binding {
         name: input.param.name.clone(),
@@ -111,6 +109,33 @@ fn row_member<'a>(spelling: Spelling<'_>, output: &'a Output<'_>) -> Member<'a> 
 struct Generic {
     name: String,
     marker: String,
+    /// An enum has a stand-in if the project declares no type for it.
+    is_enum: bool,
+}
+
+const PHANTOM: &str = "::std::marker::PhantomData";
+
+impl Generic {
+    fn parameter(&self) -> String {
+        format!("_: {PHANTOM}<{}>,", self.name)
+    }
+
+    fn bounds(&self) -> String {
+        let Generic { name, marker, is_enum } = self;
+        let reads = format!("{name}: ::rowproof::types::FromSql<{marker}>,");
+        match is_enum {
+            true => reads,
+            false => format!("{marker}: ::rowproof::__private::Declared<{name}>, {reads}"),
+        }
+    }
+
+    fn argument(&self) -> String {
+        let marker = &self.marker;
+        match self.is_enum {
+            true => format!("::rowproof::__private::Lookup::<{marker}>({PHANTOM}).rust_type(),"),
+            false => format!("{PHANTOM},"),
+        }
+    }
 }
 
 /// Turns the project's own types in the result into type parameters, as we do not know their paths.
@@ -127,7 +152,8 @@ fn declare_types(out: &mut Writer, spelling: Spelling<'_>, plan: &mut Plan<'_>) 
         }
         let name = format!("{}Type", spelling.mapping.type_name(ty));
         if !generics.iter().any(|generic| generic.name == name) {
-            generics.push(Generic { name: name.clone(), marker: spelling.marker(ty) });
+            let is_enum = matches!(ty.shape, Shape::Enum(_));
+            generics.push(Generic { name: name.clone(), marker: spelling.marker(ty), is_enum });
         }
         *leaf = Rust::Named(name);
     }

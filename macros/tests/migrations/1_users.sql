@@ -1,4 +1,5 @@
 CREATE TYPE mood AS ENUM ('sad', 'ok');
+CREATE TYPE pair AS (a int, b int);
 
 CREATE TABLE users (
     id       bigint PRIMARY KEY,

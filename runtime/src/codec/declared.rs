@@ -177,18 +177,6 @@ macro_rules! sql_composite {
     };
 }
 
-/// Says that `T` is the Rust type generated for this SQL type.
-///
-/// A project has one impl for each of its types, so the compiler infers `T`, and `sql!` need not
-/// know which module or crate holds the generated code.
-#[diagnostic::on_unimplemented(
-    message = "an enum or composite type in this query's result has no Rust type",
-    label = "needs the Rust type of `{Self}`",
-    note = "include the generated code in your crate, or call `rowproof::schema_types!();` once",
-    note = "if the type has changed in a migration, run `rowproof generate` again"
-)]
-pub trait Declared<T> {}
-
 /// An SQL type whose values can be labels.
 pub trait Labelled {
     /// An SQL type that is sent in the same way.

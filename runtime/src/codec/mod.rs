@@ -13,6 +13,7 @@ mod decimal;
 pub(crate) mod declared;
 #[cfg(feature = "json")]
 pub(crate) mod json;
+pub(crate) mod lookup;
 pub(crate) mod network;
 pub(crate) mod numeric;
 pub(crate) mod range;

@@ -86,6 +86,7 @@ macro_rules! strings {
 
 strings!(String, Box<str>, Arc<str>);
 
+#[diagnostic::do_not_recommend]
 impl<const ID: u64> FromSql<sql::Enum<ID>> for String {
     fn from_sql(value: Value<'_, sql::Enum<ID>>) -> Result<Self, BoxError> {
         Ok(str::from_utf8(value.bytes)?.to_owned())
