@@ -31,10 +31,14 @@ fn misuse_does_not_compile() {
 fn a_changed_schema_rebuilds_the_crate() {
     let root = target().join("rebuilt");
     let _ = fs::remove_dir_all(&root);
+    // With trybuild's profile, which is the workspace's, the analyzer is compiled once for both.
+    let profiles =
+        include_str!("../../Cargo.toml").split("\n[").filter(|s| s.starts_with("profile"));
+    let profiles: String = profiles.map(|section| format!("\n[{section}")).collect();
     let manifest = format!(
         "[package]\nname = 'rebuilt'\nedition = '2024'\n[workspace]\n\
          [dependencies]\nrowproof.path = '{HERE}/../runtime'\n\
-         [build-dependencies]\nrowproof-codegen.path = '{HERE}/../codegen'"
+         [build-dependencies]\nrowproof-codegen.path = '{HERE}/../codegen'{profiles}"
     );
     write(root.join("Cargo.toml"), &manifest);
     fs::copy(Path::new(HERE).join("../Cargo.lock"), root.join("Cargo.lock")).unwrap();
@@ -42,6 +46,7 @@ fn a_changed_schema_rebuilds_the_crate() {
     let check = || {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["check", "--offline", "--color=never"]).current_dir(&root);
+        cargo.env("CARGO_INCREMENTAL", "0");
         let output = cargo.env("CARGO_TARGET_DIR", target()).output().unwrap();
         (output.status.success(), String::from_utf8(output.stderr).unwrap())
     };
