@@ -2,8 +2,7 @@
 
 use rowproof_analyzer::algebra::{Expr, ExprKind};
 use rowproof_analyzer::ids::Slot;
-use rowproof_values::registry::{self, Args, Call};
-use rowproof_values::{Array, Kind as TypeKind, Record, Type, Value};
+use rowproof_values::{Array, Kind as TypeKind, Record, Type, Value, json};
 
 use super::Lowerer;
 use super::fold::{self, folded};
@@ -66,13 +65,6 @@ fn spans(written: &[bool], values: &[Value]) -> Result<Vec<(Option<i32>, Option<
     Ok(written.chunks_exact(2).map(|pair| (bound(pair[0]), bound(pair[1]))).collect())
 }
 
-fn path(subscripts: &[Value]) -> Vec<Value> {
-    subscripts
-        .iter()
-        .map(|step| step.as_int().map_or_else(|_| step.clone(), |at| at.to_string().into()))
-        .collect()
-}
-
 /// One step into a container. Its subscripts are the operands after the container.
 #[derive(Clone, Debug)]
 enum Step {
@@ -83,37 +75,23 @@ enum Step {
 }
 
 impl Step {
-    fn read(self, mut args: Vec<Scalar>, ty: Type) -> Result<Scalar> {
+    fn read(self, mut args: Vec<Scalar>, ty: Type) -> Scalar {
         let name = format!("{self:?}").to_lowercase();
         let callee = match self {
-            Step::Field(slot) => return Ok(field(args.remove(0), slot, ty)),
+            Step::Field(slot) => return field(args.remove(0), slot, ty),
             Step::Element => Callee::new(name, |args, _| {
                 Ok(args[0].as_array()?.element(&subscripts(&args[1..])?))
             }),
             Step::Slice(written) => Callee::new(name, move |args, _| {
                 Ok(args[0].as_array()?.slice(&spans(&written, &args[1..])?).into())
             }),
-            Step::Json => {
-                let extract = registry::scalar("jsonb_extract_path", &["jsonb", "_text"])?;
-                let mut call = Call::new(
-                    vec![ty.clone(), Type::array(1009, builtin(TypeKind::Text))],
-                    ty.clone(),
-                );
-                call.spread = true;
-                Callee::new(name, move |args, cx| {
-                    let values = [args[0].clone(), Array::new(path(&args[1..])).into()];
-                    Ok(extract(&Args { values: &values, call: &call, cx })?)
-                })
-            }
+            Step::Json => Callee::new(name, |args, _| Ok(json::subscript(&args[0], &args[1..])?)),
         };
-        Ok(fold::call(callee, args, ty))
+        fold::call(callee, args, ty)
     }
 
     /// The container with the last operand in this place.
-    fn write(self, args: Vec<Scalar>) -> Result<Scalar> {
-        if matches!(self, Step::Json) {
-            return Err(Error::unsupported("assigning to a subscript of jsonb"));
-        }
+    fn write(self, args: Vec<Scalar>) -> Scalar {
         let (ty, own) = (args[0].ty.clone(), args[0].ty.base().clone());
         let store = Callee::new(format!("store_{self:?}").to_lowercase(), move |args, _| {
             let [container, at @ .., value] = args else { return Ok(Value::Null) };
@@ -124,6 +102,7 @@ impl Step {
                     (spans, Value::Array(source)) => array.with_slice(&spans, source)?.into(),
                     _ => container.clone(),
                 },
+                Step::Json => json::assign(container, at, value)?,
                 Step::Field(slot) => {
                     let old = |slot| container.as_record().ok().and_then(|row| row.slot(slot));
                     let fields = own.fields().iter().map(|field| {
@@ -138,7 +117,7 @@ impl Step {
                 _ => array.with_element(&subscripts(at)?, value.clone())?.into(),
             })
         });
-        Ok(fold::call(store.taking_nulls(), args, ty))
+        fold::call(store.taking_nulls(), args, ty)
     }
 }
 
@@ -147,13 +126,13 @@ impl Lowerer<'_> {
     pub(super) fn part(&mut self, expr: &Expr, ty: Type) -> Result<Scalar> {
         if expr.kind != ExprKind::Store {
             let (step, args) = self.step(expr)?;
-            return step.read(args, ty);
+            return Ok(step.read(args, ty));
         }
         let (mut place, mut value) = (&expr.args[0], self.expr(&expr.args[1])?);
         while matches!(place.kind, ExprKind::Element | ExprKind::Slice | ExprKind::Field(_)) {
             let (step, mut args) = self.step(place)?;
             args.push(value);
-            (value, place) = (self.checked(step.write(args)?), &place.args[0]);
+            (value, place) = (self.checked(step.write(args)), &place.args[0]);
         }
         Ok(value)
     }

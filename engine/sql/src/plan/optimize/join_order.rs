@@ -15,6 +15,8 @@ const STARTS: usize = 6;
 const BUILD: f64 = 1.5;
 const PROBE: f64 = 0.7;
 const PAIR: f64 = 0.3;
+/// How many rounds a recursion is taken to have.
+const ROUNDS: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
@@ -43,6 +45,15 @@ struct Search<'a> {
     leaves: Vec<Leaf>,
     links: Vec<Link>,
     lookups: HashMap<(usize, Vec<usize>), Node>,
+    /// One of the leaves is a working table.
+    recursive: bool,
+}
+
+fn is_working_table(node: &Node) -> bool {
+    match &*node.op {
+        Op::Filter { input, .. } | Op::Compute { input, .. } => is_working_table(input),
+        op => matches!(op, Op::Working { .. }),
+    }
 }
 
 impl Link {
@@ -89,6 +100,10 @@ impl Search<'_> {
         let pairs = if keyed { 0.0 } else { rows * size * PAIR };
         let mut best = match lateral || in_order {
             true => (Method::Loop, rows * whole),
+            // A table that is built once serves every round of a recursion.
+            false if self.recursive && base.reads().is_empty() => {
+                (Method::Hash, (whole + size * BUILD) / ROUNDS + rows * PROBE + pairs)
+            }
             false if rows < size && matches!(kind, JoinKind::Inner | JoinKind::Left) => {
                 (Method::Flipped, whole + rows * BUILD + size * PROBE + pairs)
             }
@@ -190,7 +205,8 @@ impl Optimizer {
                 starts.push((*at, Some(node)));
             }
         }
-        let mut search = Search { optimizer: self, leaves, links, lookups: HashMap::new() };
+        let recursive = leaves.iter().any(|leaf| is_working_table(&leaf.base));
+        let mut search = Search { optimizer: self, leaves, links, lookups: HashMap::new(), recursive };
         let candidates = starts.into_iter().map(|(first, streaming)| {
             let node = streaming.as_ref().unwrap_or(&search.leaves[first].base);
             let start = (node.rows, node.cost);

@@ -33,7 +33,8 @@ pub(crate) enum Ranking {
 
 pub(super) enum State {
     Count(i64),
-    Sum(Option<i64>),
+    /// The total, and how many terms it has.
+    Sum(i64, i64),
     /// How many rows come before the hypothetical one, with it, and after it.
     Places(Ranking, Box<[usize; 3]>),
     Library(Box<dyn Accumulator>),
@@ -54,7 +55,7 @@ impl Aggregate {
     pub(super) fn start(&self) -> State {
         match self.method {
             Method::Count => State::Count(0),
-            Method::Sum => State::Sum(None),
+            Method::Sum => State::Sum(0, 0),
             Method::Hypothetical(ranking) => State::Places(ranking, Box::default()),
             Method::Library(start) => State::Library(start(&self.call)),
         }
@@ -64,10 +65,10 @@ impl Aggregate {
     pub(super) fn add(&self, state: &mut State, values: &[Value], cx: &Context) -> Result<()> {
         match state {
             State::Count(count) => *count += i64::from(!values.iter().any(Value::is_null)),
-            State::Sum(sum) => {
+            State::Sum(sum, terms) => {
                 if let [Value::Int(term)] = values {
-                    let total = sum.unwrap_or(0).checked_add(*term);
-                    *sum = Some(total.ok_or_else(|| Error::out_of_range("bigint"))?);
+                    *sum = sum.checked_add(*term).ok_or_else(|| Error::out_of_range("bigint"))?;
+                    *terms += 1;
                 }
             }
             State::Places(_, counts) => {
@@ -84,8 +85,12 @@ impl Aggregate {
 
     /// Takes back a row that was added, and says whether that could be done.
     pub(super) fn remove(&self, state: &mut State, values: &[Value]) -> bool {
-        let State::Count(count) = state else { return false };
-        *count -= i64::from(!values.iter().any(Value::is_null));
+        match (state, values) {
+            (State::Count(count), _) => *count -= i64::from(!values.iter().any(Value::is_null)),
+            (State::Sum(sum, terms), [Value::Int(term)]) => (*sum, *terms) = (*sum - term, *terms - 1),
+            (State::Sum(..), _) => {}
+            _ => return false,
+        }
         true
     }
 
@@ -97,7 +102,7 @@ impl Aggregate {
     ) -> Result<Value> {
         Ok(match state {
             State::Count(count) => Value::Int(*count),
-            State::Sum(sum) => (*sum).into(),
+            State::Sum(sum, terms) => (*terms > 0).then_some(*sum).into(),
             State::Places(ranking, counts) => {
                 ranking.value(counts[0], counts[1] + 1, counts.iter().sum::<usize>() + 1)
             }
@@ -115,7 +120,7 @@ impl State {
         match self {
             State::Library(state) => state.memory(),
             State::Places(_, counts) => size_of_val(&**counts),
-            State::Count(_) | State::Sum(_) => 0,
+            State::Count(_) | State::Sum(..) => 0,
         }
     }
 }
