@@ -35,6 +35,11 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether it is code of a migration's that may change tables.
+    pub fn may_write(&self) -> bool {
+        self.volatile && self.body.is_some()
+    }
+
     /// The parameters that a call's arguments are matched with.
     pub fn called_with(&self) -> &[Parameter] {
         match &self.body {

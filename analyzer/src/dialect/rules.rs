@@ -124,6 +124,8 @@ pub(crate) enum Rank {
 pub(crate) struct CallTraits {
     /// The result is finite if all the arguments are, and so always if there are none.
     pub(crate) keeps_finite: bool,
+    /// Equal values of different types can give different results.
+    pub(crate) sees_types: bool,
     pub(crate) meaning: Meaning,
     pub(crate) elements: Elements,
     pub(crate) rows: RowsRule,

@@ -16,6 +16,7 @@
 mod keys;
 mod logic;
 mod operators;
+mod orphans;
 mod prover;
 mod rows;
 mod scalars;
@@ -23,6 +24,7 @@ mod trigger;
 mod values;
 
 use logic::Lit;
+pub(crate) use orphans::can_be_orphaned;
 pub(crate) use prover::Argument;
 use prover::Prover;
 use values::{Value, ValueId, Why};

@@ -73,6 +73,8 @@ pub(super) struct Prover<'a> {
     /// The scans being read are under a locking clause.
     pub(super) locking: bool,
     pub(super) in_check: bool,
+    /// A function that may change tables has been called.
+    pub(super) may_have_written: bool,
     /// How many operators have been read, counting a view or WITH query once for each use.
     pub(super) effort: usize,
     /// The subjects of the enclosing `With` expressions, and the rows of `Any` subqueries.
@@ -117,6 +119,7 @@ impl<'a> Prover<'a> {
             unstable: 0,
             locking: false,
             in_check: false,
+            may_have_written: false,
             effort: 0,
             subjects: Vec::new(),
             candidates: Vec::new(),

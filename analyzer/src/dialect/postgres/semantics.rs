@@ -1,6 +1,7 @@
 //! What PostgreSQL guarantees of values, beyond what its catalog says.
 
 use super::literals;
+use super::typing::is_polymorphic;
 use crate::algebra::{Expr, ExprKind, NullRule};
 use crate::catalog::{Catalog, Function, TypeKind};
 use crate::dialect::rules::{CallTraits, CastEffect, Elements, Meaning, Rank, RowsRule, Semantics};
@@ -122,7 +123,8 @@ impl Semantics for PostgresSemantics {
 
     fn call_traits(&self, function: &Function) -> CallTraits {
         if !is_built_in(function) {
-            return CallTraits::default();
+            let sees_types = function.params.iter().any(|param| is_polymorphic(param.ty));
+            return CallTraits { sees_types, ..CallTraits::default() };
         }
         let name = function.name.as_str();
         let takes = |test: fn(TypeId) -> bool| function.params.iter().all(|param| test(param.ty));
@@ -190,7 +192,9 @@ impl Semantics for PostgresSemantics {
             "row_number" => RowsRule::Numbering,
             _ => RowsRule::Unknown,
         };
-        CallTraits { keeps_finite, meaning, elements, rows }
+        let sees_types =
+            name.starts_with("pg_") && takes(|ty| ty == TypeId::ANY) && !function.params.is_empty();
+        CallTraits { keeps_finite, sees_types, meaning, elements, rows }
     }
 
     fn constant_is_timeless(&self, ty: TypeId, text: &str) -> bool {

@@ -50,7 +50,7 @@ impl<'a> Prover<'a> {
         let term = self.values.opaque_from(ty, &intake.args);
         let traits = self.rules.semantics.call_traits(self.catalog.function(call.function));
         if traits.elements == Elements::FromArguments {
-            let holes = self.any_holes(&intake.args);
+            let holes = self.makes_holes(&intake.args);
             let whole = self.for_all(&[holds, &[intake.takes]].concat(), !holes, since);
             self.guarantee(term, Aspect::Holes, false, whole);
             self.values.define(term, Aspect::Empty, Lit::FALSE);

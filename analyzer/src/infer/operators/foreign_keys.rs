@@ -122,7 +122,17 @@ impl Prover<'_> {
             let follow = |(promise, only): &(Promise, bool)| {
                 let family = self.family(promise.parent, *only);
                 let usable = |key: &&ForeignKey| {
-                    key.valid && !key.deferrable && !key.temporal && family.shares_keys()
+                    let parent = self.catalog.relation(key.parent);
+                    // Whether a local time equals an instant depends on the session's zone.
+                    let steady =
+                        key.columns.iter().zip(&key.parent_columns).all(|(own, theirs)| {
+                            let [a, b] =
+                                [family.table.columns[*own].ty, parent.columns[*theirs].ty]
+                                    .map(|ty| self.catalog.base_type(ty));
+                            self.rules.semantics.equality_pins(a, b)
+                                && self.rules.semantics.equality_pins(b, a)
+                        });
+                    key.valid && !key.deferrable && !key.temporal && steady && family.shares_keys()
                 };
                 family
                     .table

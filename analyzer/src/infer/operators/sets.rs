@@ -40,12 +40,7 @@ impl<'a> Prover<'a> {
 
     /// The left side's values, under the collations that the two sides have together.
     fn compared_with(&mut self, left: Vec<ValueId>, right: &[ValueId]) -> Vec<ValueId> {
-        let joint = |(left, right): (ValueId, &ValueId)| {
-            let [own, other] =
-                [left, *right].map(|id| self.values.term(self.values[id].term).collating);
-            if own.with(other) == own { left } else { self.collated(left, own.with(other)) }
-        };
-        left.into_iter().zip(right).map(joint).collect()
+        left.into_iter().zip(right).map(|(left, right)| self.collated_with(left, *right)).collect()
     }
 
     /// Each row is one of the left side, which has a row of its own on the right that equals it.

@@ -59,9 +59,8 @@ impl<'a> Prover<'a> {
                     .anything(column.ty, self.why("the column's default is not known", span));
             }
         };
-        let mut ty = column.ty;
-        while let TypeKind::Domain(domain) = &self.catalog.type_def(ty).kind {
-            (default, ty) = (default.or(domain.default.as_ref()), domain.base);
+        if let TypeKind::Domain(domain) = &self.catalog.type_def(column.ty).kind {
+            default = default.or(domain.default.as_ref());
         }
         match default {
             None => self.null(
@@ -196,6 +195,14 @@ impl<'a> Prover<'a> {
         self.constrain(&family, &row, rows, span);
         let mut keys = self.keys(&family, &row, identity, Lit::TRUE, span);
         keys.iter_mut().for_each(|key| key.to.clone_from(&rows.identity));
+        // Code that runs between two rows can change the first, and so free its key for the second.
+        let mut named = self.frame.plan.iter().flat_map(|plan| &plan.uses.functions);
+        if !effects.is_empty()
+            || self.may_have_written
+            || named.any(|id| self.catalog.function(*id).may_write())
+        {
+            keys.clear();
+        }
         Stored {
             row,
             may_skip: !family.trusted || effects.iter().any(|effect| effect.may_skip),

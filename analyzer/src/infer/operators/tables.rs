@@ -218,7 +218,9 @@ impl<'a> Prover<'a> {
             prover.in_check = false;
             for (slot, column) in family.table.live_columns().filter(|_| alone) {
                 if let ColumnDefault::Generated(expr) = &column.default
-                    && let Some(value) = prover.stored(expr, row, span)
+                    // A function of the migrations may have been replaced since the row was written.
+&& expr.uses.functions.iter().all(|id| prover.catalog.function(*id).body.is_none())
+&& let Some(value) = prover.stored(expr, row, span)
                 {
                     let (stored, computed) =
                         (prover.values[row[slot]].null, prover.values[value].null);

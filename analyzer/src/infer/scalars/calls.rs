@@ -42,6 +42,7 @@ impl<'a> Prover<'a> {
         nulls: NullRule,
         args: &'a [Expr],
     ) -> Vec<ValueId> {
+        self.may_have_written |= function.may_write();
         let argument = |(position, arg): (usize, &'a Expr)| {
             if arg.kind != ExprKind::Omitted || nulls == NullRule::Unknown {
                 return self.expr(arg);
@@ -90,7 +91,7 @@ impl<'a> Prover<'a> {
         if !spread && let Some(value) = self.computed(traits.meaning, args, why) {
             return value;
         }
-        let term = match function.volatile {
+        let term = match function.volatile || traits.sees_types {
             true => self.values.opaque_from(ty, args),
             false => {
                 self.result_term(Head::Function(id, spread), args, strict.len() == args.len(), ty)
@@ -171,17 +172,23 @@ impl<'a> Prover<'a> {
         self.catalog.element_type(self.values.term(self.values[value].term).ty).is_some()
     }
 
-    /// That an array among these holds a NULL, or that any other value is one.
-    pub(in crate::infer) fn any_holes(&mut self, values: &[ValueId]) -> Lit {
-        let hole = |value: &ValueId| match self.is_array(*value) {
-            true => {
-                let holes = self.values.aspect(self.values[*value].term, Aspect::Holes);
-                self.values.logic.and(!self.values[*value].null, holes)
-            }
-            false => self.values[*value].null,
+    /// That one of these arrays holds a NULL.
+    pub(in crate::infer) fn any_holes(&mut self, arrays: &[ValueId]) -> Lit {
+        let hole = |array: &ValueId| {
+            let holes = self.values.aspect(self.values[*array].term, Aspect::Holes);
+            self.values.logic.and(!self.values[*array].null, holes)
         };
-        let holes: Vec<Lit> = values.iter().map(hole).collect();
+        let holes: Vec<Lit> = arrays.iter().map(hole).collect();
         self.values.logic.any(&holes)
+    }
+
+    /// That an array made of these values holds a NULL. One that is an array may be an element
+    /// itself, if its type is a domain, or else gives its own elements.
+    pub(in crate::infer) fn makes_holes(&mut self, items: &[ValueId]) -> Lit {
+        let arrays: Vec<ValueId> =
+            items.iter().copied().filter(|item| self.is_array(*item)).collect();
+        let (within, null) = (self.any_holes(&arrays), self.values.any_null(items));
+        self.values.logic.or(within, null)
     }
 
     /// That none of these is of a type with infinities and is one.
@@ -220,7 +227,7 @@ impl<'a> Prover<'a> {
         }
         let holes = match (traits.elements, args) {
             (Elements::NeverNull, _) => Lit::FALSE,
-            (Elements::FromArguments, _) => self.any_holes(args),
+            (Elements::FromArguments, _) => self.makes_holes(args),
             (Elements::Removing, [array, removed]) => {
                 let holes = self.any_holes(&[*array]);
                 self.values.logic.and(holes, !self.values[*removed].null)

@@ -23,6 +23,8 @@ impl<'a> Prover<'a> {
             .map_or((from, to), |(a, b)| (self.catalog.base_type(a), self.catalog.base_type(b)));
         let effect = match self.rules.semantics.cast_effect(self.catalog, inner_from, inner_to) {
             _ if !modifier.is_empty() => CastEffect::Lossy,
+            // A domain's own modifier is applied to each element.
+            _ if elements.is_some_and(|(_, element)| element != inner_to) => CastEffect::Lossy,
             CastEffect::Injective if elements.is_some() => CastEffect::Lossy,
             effect => effect,
         };
@@ -90,6 +92,13 @@ impl<'a> Prover<'a> {
         }
         let term = self.result_term(Head::Cast(to, modifier.clone()), &[converted], true, to);
         self.values.derived(term, self.values[converted].null, &[converted])
+    }
+
+    /// `value`, under the collation that it has together with `other`.
+    pub(in crate::infer) fn collated_with(&mut self, value: ValueId, other: ValueId) -> ValueId {
+        let [own, other] =
+            [value, other].map(|id| self.values.term(self.values[id].term).collating);
+        if own.with(other) == own { value } else { self.collated(value, own.with(other)) }
     }
 
     /// The same string, compared in another way.

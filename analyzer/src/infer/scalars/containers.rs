@@ -72,14 +72,16 @@ impl<'a> Prover<'a> {
             match (self.values.term(term).kind.clone(), self.catalog.composite(ty)) {
                 (_, None) if ty != TypeId::RECORD => return if wanted { null } else { !null },
                 (TermKind::Parts(fields), _) => fields.iter().map(|(_, field)| *field).collect(),
-                (_, Some((_, row))) => row
+                // The type may have gained fields since a CHECK was evaluated.
+                (_, Some((_, row))) if !self.in_check => row
                     .live_columns()
                     .map(|(slot, column)| self.field(subject, slot, column.ty, span))
                     .collect(),
-                (_, None) => vec![self.anything(
-                    TypeId::BOOL,
-                    self.why("the fields of this record are not known", span),
-                )],
+                _ => {
+                    // Two fields, so that the row can be neither NULL nor NOT NULL.
+                    let why = self.why("the fields of this record are not known", span);
+                    vec![self.anything(TypeId::BOOL, why), self.anything(TypeId::BOOL, why)]
+                }
             };
         let (all_null, any_null) = (self.values.all_null(&fields), self.values.any_null(&fields));
         if wanted {

@@ -66,7 +66,8 @@ impl<'a> Prover<'a> {
                 let null =
                     self.null(expr.ty, self.why("NULLIF gives NULL for equal arguments", span));
                 let is_equal = self.values.is(equal, true);
-                self.values.choice(is_equal, equal, null, operands[0])
+                let value = self.values.choice(is_equal, equal, null, operands[0]);
+                self.collated_with(value, operands[1])
             }
             ExprKind::Coalesce => self.coalesce(&expr.args),
             ExprKind::Greatest | ExprKind::Least => self.extreme(expr),

@@ -31,7 +31,8 @@ impl<'a> Prover<'a> {
                 }
             }
             SubqueryKind::Array => {
-                let (term, holes) = (self.values.opaque_from(expr.ty, &row), self.any_holes(&row));
+                let (term, holes) =
+                    (self.values.opaque_from(expr.ty, &row), self.makes_holes(&row));
                 let whole = self.for_all(&rows.holds, !holes, start.time);
                 self.guarantee(term, Aspect::Holes, false, whole);
                 if !self.is_array(row[0]) {

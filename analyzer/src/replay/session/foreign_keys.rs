@@ -8,6 +8,7 @@ use super::refusals::{invalid, wrong_kind};
 use crate::catalog::{CastContext, ForeignKey, Index, IndexConstraint};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, Slot, TypeId};
+use crate::infer::can_be_orphaned;
 use crate::syntax::ddl::{Constraint, References};
 
 impl Session<'_> {
@@ -205,6 +206,23 @@ impl Session<'_> {
             for (table, position) in self.keys_into(parent) {
                 bypass(&mut self.edit(table).foreign_keys[position]);
             }
+        }
+    }
+
+    /// The orphans that a trigger lets through stay, so the key stays bypassed after it is dropped.
+    pub(super) fn bypass_keys_with_cancelled_actions(&mut self) {
+        let mut broken = Vec::new();
+        for (id, table) in self.catalog.relations.iter() {
+            if table.triggers.is_empty() && table.rules.is_empty() && table.children.is_empty() {
+                continue;
+            }
+            let keys = table.foreign_keys.iter().enumerate();
+            let keys =
+                keys.filter(|(_, key)| !key.bypassed && can_be_orphaned(self.catalog, id, key));
+            broken.extend(keys.map(|(position, _)| (id, position)));
+        }
+        for (id, position) in broken {
+            bypass(&mut self.edit(id).foreign_keys[position]);
         }
     }
 }

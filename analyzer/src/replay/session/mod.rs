@@ -103,6 +103,7 @@ impl<'a> Session<'a> {
     /// Ends the session. A transaction that is still open counts as committed, as tools do that.
     pub(super) fn finish(mut self) -> Vec<Diagnostic> {
         self.drop_temporary_objects();
+        self.bypass_keys_with_cancelled_actions();
         self.catalog.search_path = self.settings.next_default_path;
         self.catalog.commit();
         self.diagnostics.retain(|warning| !self.history.is_settled(warning));

@@ -99,7 +99,12 @@ impl Parser<'_> {
             }));
         }
         let arguments: fn(&mut Self) -> Result<ExprKind> = match self.word() {
-            "cast" | "treat" if self.is("cast") || self.has_keyword_within("as") => |p| {
+            "treat" if self.has_keyword_within("as") => |p| {
+                let value = p.expr()?;
+                p.expect("as")?;
+                Ok(ExprKind::Call(Call::new(p.type_name()?.name, vec![value])))
+            },
+            "cast" => |p| {
                 let value = p.expr()?;
                 p.expect("as")?;
                 Ok(ExprKind::Cast(value, p.type_name()?))

@@ -75,7 +75,7 @@ FETCH 1 FROM some_cursor
 --> - unsupported at FETCH
 
 -- Rare spellings.
-SELECT 1 and, name(a), TREAT(1 AS int), 'books_pkey'::regclass, 'int[]'::regtype, u FROM authors a, session_user u
+SELECT 1 and, name(a), TREAT(id AS int), 'books_pkey'::regclass, 'int[]'::regtype, u FROM authors a, session_user u
 --> zero_or_more and int4, name text, int4 int4, regclass regclass, regtype regtype, u name
 SELECT JSON_ARRAYAGG(meta), JSON_ARRAY(SELECT meta FROM books), JSON_OBJECT('a': $1) FROM books
 --> exactly_one (text) json_arrayagg jsonb?, json_array jsonb?, json_object json

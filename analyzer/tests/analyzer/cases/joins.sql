@@ -59,6 +59,12 @@ SELECT m.login FROM holds h LEFT JOIN members m ON m.id = h.member
 --> zero_or_more login citext?
 SELECT v.name FROM deposits d LEFT JOIN vaults v ON v.id = d.vault
 --> zero_or_more name text?
+-- A trigger skips the cascaded delete, and so leaves the row without its parent.
+SELECT n.id FROM labels l LEFT JOIN notes n ON n.id = l.note
+--> zero_or_more id int4?
+-- The rows were equal in the time zone of the session that wrote them.
+SELECT d.at FROM odds o LEFT JOIN days d ON d.at = o.day
+--> zero_or_more at timestamptz?
 -- A locked row may be newer than the snapshot in which its parent is looked for.
 SELECT a.name FROM books b LEFT JOIN authors a ON a.id = b.author FOR UPDATE OF b
 --> zero_or_more name text?

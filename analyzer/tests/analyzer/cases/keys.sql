@@ -37,6 +37,8 @@ SELECT name FROM authors WHERE id / 2 = 1
 --> zero_or_more name text
 SELECT name FROM authors WHERE id::text::char(1) = $1
 --> zero_or_more (bpchar) name text
+SELECT part FROM odds WHERE amounts::whole[] = '{1}'
+--> zero_or_more part numeric?
 -- Two local times can be one instant.
 SELECT id FROM members WHERE joined = $1
 --> at_most_one (timestamp) id int8

@@ -100,6 +100,10 @@ fn a_nondeterministic_collation_makes_different_strings_equal() {
             "SELECT id FROM books WHERE isbn = (SELECT max(name) FROM topics)",
             "zero_or_more id int4",
         ),
+        (
+            "SELECT id FROM books WHERE nullif(isbn, 'x' COLLATE any_case) = 'a'",
+            "zero_or_more id int4",
+        ),
         ("SELECT 1 AS n FROM topics WHERE coalesce('a', name) = 'A'", "zero_or_more n int4"),
     ] {
         assert_eq!(answer(sql, &schema.analyze(sql)), expected, "{sql}");

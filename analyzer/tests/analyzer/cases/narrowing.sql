@@ -130,3 +130,11 @@ SELECT unnest(enum_range(NULL::loan_state)) AS state
 --> zero_or_more state loan_state
 WITH RECURSIVE r (a, b) AS (SELECT ARRAY[1], ARRAY[1] UNION ALL SELECT a || 2, b || NULL::int FROM r WHERE cardinality(a) < 3) SELECT 0 = ANY (a) AS a, 0 = ANY (b) AS b FROM r
 --> one_or_more a bool, b bool?
+SELECT unnest(ARRAY(SELECT list FROM odds)) AS list
+--> zero_or_more list int4[]?
+
+-- Values that are equal can still be told apart by their types, and a record by its fields.
+SELECT CASE WHEN pg_column_size(1) = pg_column_size(1::int8) THEN 1 END AS n
+--> exactly_one n int4?
+SELECT CASE WHEN r IS NULL THEN 1 WHEN r IS NOT NULL THEN 2 END AS n FROM (SELECT ROW(1, NULL::int) AS r UNION ALL SELECT ROW(1, 2)) s
+--> one_or_more n int4?

@@ -30,6 +30,14 @@ UPDATE loans SET fine = 1 WHERE id = (SELECT id FROM loans LIMIT 1 FOR UPDATE SK
 UPDATE loans SET fine = 1 WHERE id IN (SELECT id FROM loans LIMIT 1 FOR UPDATE SKIP LOCKED) RETURNING id
 --> zero_or_more id int4
 
+-- The new rows obey the keys, unless code that runs between them frees one.
+INSERT INTO authors SELECT 7, title FROM books RETURNING id
+--> at_most_one id int4
+INSERT INTO labels SELECT n, 1, true FROM generate_series(7, 8) n RETURNING id
+--> one_or_more id int4
+INSERT INTO odds (day) VALUES ('infinity') RETURNING part
+--> exactly_one part numeric?
+
 -- ON CONFLICT.
 INSERT INTO authors VALUES ($1, 'a') ON CONFLICT DO NOTHING RETURNING id
 --> at_most_one (int4) id int4

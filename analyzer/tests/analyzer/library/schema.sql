@@ -90,6 +90,18 @@ CREATE TRIGGER censor BEFORE INSERT ON visits_all FOR EACH ROW EXECUTE FUNCTION 
 CREATE TABLE outbox (id int NOT NULL);
 CREATE RULE forward AS ON INSERT TO outbox DO INSTEAD
     INSERT INTO authors SELECT id + 50, name FROM authors RETURNING mentor;
+CREATE TABLE labels (id int PRIMARY KEY, note int NOT NULL REFERENCES notes ON DELETE CASCADE, main bool UNIQUE);
+CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+CREATE TRIGGER keep BEFORE DELETE ON labels FOR EACH ROW EXECUTE FUNCTION keep();
+CREATE FUNCTION demote() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN UPDATE labels SET main = NULL; RETURN NEW; END';
+CREATE TRIGGER demote BEFORE INSERT ON labels FOR EACH ROW EXECUTE FUNCTION demote();
+
+CREATE DOMAIN whole AS numeric(5, 0) DEFAULT 1;
+CREATE DOMAIN share AS whole;
+ALTER DOMAIN share DROP DEFAULT;
+CREATE DOMAIN numbers AS int[];
+CREATE TABLE days (at timestamptz PRIMARY KEY);
+CREATE TABLE odds (part share, amounts numeric[] UNIQUE, list numbers, day timestamp NOT NULL REFERENCES days);
 
 CREATE VIEW dated_authors AS SELECT id, name, born FROM authors WHERE born IS NOT NULL;
 CREATE VIEW shelf AS SELECT b.id, a.name, e.name AS editor

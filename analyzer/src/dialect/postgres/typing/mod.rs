@@ -7,6 +7,8 @@ mod object_names;
 mod overloads;
 mod polymorphism;
 
+pub(super) use polymorphism::is_polymorphic;
+
 use super::literals;
 use crate::algebra::{CastMethod, NullRule};
 use crate::catalog::{CastContext, Catalog, Function};

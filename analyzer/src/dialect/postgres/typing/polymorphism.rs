@@ -4,7 +4,7 @@ use super::casts::{common_type, converts_implicitly};
 use crate::catalog::{Catalog, TypeKind};
 use crate::ids::TypeId;
 
-pub(super) fn is_polymorphic(ty: TypeId) -> bool {
+pub(in crate::dialect::postgres) fn is_polymorphic(ty: TypeId) -> bool {
     family_of(ty).is_some()
 }
 
