@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{check, describe, generate, init};
+use crate::commands::{check, describe, generate, init, serve};
 use crate::open::ProjectOptions;
 use crate::terminal::Terminal;
 
@@ -36,6 +36,8 @@ enum Command {
     Check(check::Options),
     /// Write the query files as Rust, to the `output` of rowproof.toml
     Generate(generate::Options),
+    /// Serve a database of the embedded engine over PostgreSQL's protocol
+    Serve(serve::Options),
 }
 
 /// The project's flags may stand before and after the command's name. They are not clap's global
@@ -57,6 +59,7 @@ fn main() -> ExitCode {
         Command::Describe(options) => describe::run(options, &project, &mut terminal),
         Command::Check(options) => check::run(options, &project, &mut terminal),
         Command::Generate(options) => generate::run(options, &project, &mut terminal),
+        Command::Serve(options) => serve::run(options, &mut terminal),
     };
     match outcome.and_then(|status| terminal.flush().map(|()| status)) {
         Ok(status) => ExitCode::from(status as u8),

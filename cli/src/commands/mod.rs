@@ -4,3 +4,4 @@ pub(crate) mod check;
 pub(crate) mod describe;
 pub(crate) mod generate;
 pub(crate) mod init;
+pub(crate) mod serve;

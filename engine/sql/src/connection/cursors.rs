@@ -16,10 +16,26 @@ fn missing_cursor(name: &str) -> Error {
 }
 
 impl Connection {
-    pub(super) fn prepared_named(&self, name: &str) -> Result<&Statement> {
+    /// The statement that PREPARE or [`Connection::name_statement`] gave this name.
+    pub fn prepared_named(&self, name: &str) -> Result<&Statement> {
         let missing =
             || Error::new("26000", format!("prepared statement \"{name}\" does not exist"));
         self.prepared.get(name).ok_or_else(missing)
+    }
+
+    /// Keeps a statement under a name, as PREPARE does.
+    pub fn name_statement(&mut self, name: String, statement: Statement) -> Result<()> {
+        if self.prepared.contains_key(&name) {
+            let message = format!("prepared statement \"{name}\" already exists");
+            return Err(Error::new("42P05", message));
+        }
+        self.prepared.insert(name, statement);
+        Ok(())
+    }
+
+    /// Drops the statement of this name, if there is one.
+    pub fn forget_statement(&mut self, name: &str) {
+        self.prepared.remove(name);
     }
 
     pub(super) fn keep_prepared(
@@ -29,19 +45,12 @@ impl Connection {
         types: &[String],
         query: &Query,
     ) -> Result<&'static str> {
-        if self.prepared.contains_key(name) {
-            return Err(Error::new(
-                "42P05",
-                format!("prepared statement \"{name}\" already exists"),
-            ));
-        }
         self.look_at_definitions()?;
         let oid = |name: &String| engine::find_type(&self.view.schema.catalog, name).map(|id| id.0);
         let types = types.iter().map(oid).collect::<Result<Vec<_>, _>>()?;
         let source = engine::Statement { command: Command::Query(query.clone()), ..source.clone() };
         let statement = self.describe(Parsed { source, in_script: false }, &types)?;
-        self.prepared.insert(name.to_owned(), statement);
-        Ok("PREPARE")
+        self.name_statement(name.to_owned(), statement).map(|()| "PREPARE")
     }
 
     pub(super) fn execute_prepared(&mut self, name: &str, args: &[Argument]) -> Result<Portal> {

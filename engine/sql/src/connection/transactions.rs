@@ -61,6 +61,11 @@ impl Connection {
         self.transaction.status
     }
 
+    /// A number that changes whenever a transaction ends.
+    pub fn transaction_number(&self) -> u64 {
+        self.transaction.serial
+    }
+
     /// Commits the implicit transaction, if there is one. Portals end with it.
     pub fn sync(&mut self) -> Result<()> {
         match self.transaction.status {

@@ -50,7 +50,7 @@ pub(crate) static KNOWN: &[Setting] = &[
     setting("application_name", "", Kind::Text(|text, _| Ok(text.to_owned()))),
     setting("bytea_output", "hex", Kind::Choice(&["hex", "escape"], |to, v| v.escape_bytea = to == "escape")),
     setting("check_function_bodies", "on", Kind::Flag(|on, v| v.check_function_bodies = on)),
-    setting("client_encoding", "UTF8", Kind::Only(&["utf-8", "unicode", "'utf-8'"])),
+    setting("client_encoding", "UTF8", Kind::Only(&["utf-8", "unicode", "'utf-8'", "sql_ascii"])),
     setting("client_min_messages", "notice", Kind::Choice(SEVERITIES, |_, _| {})),
     setting("DateStyle", "ISO, MDY", Kind::Only(&["iso", "mdy", "iso,mdy", "iso, us"])),
     setting("default_table_access_method", "heap", Kind::Only(&[])),
