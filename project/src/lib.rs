@@ -24,6 +24,7 @@ pub use alias::{Alias, TypeOverride};
 pub use calls::MacroCall;
 pub use config::{CONFIG_FILE, Codegen, Config, DateCrate, Setting, TypeMapping, parse_dialect};
 pub use diagnostic::{Diagnostic, printable};
+pub use migrations::{up_script, up_scripts};
 pub use project::{Checked, Project};
 pub use queries::{Query, QueryFile};
 pub use source::{Place, Source};

@@ -10,6 +10,7 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
+//! | `embedded` | the module `embedded`: a database in your process, with nothing to install |
 //! | `tokio-postgres`, `deadpool`, `postgres`, `sqlx-postgres` | that driver's [`Executor`]s |
 //! | `chrono`, `time`, `jiff`, `uuid`, `json`, `decimal` | that crate's [`types`] |
 //! | `serde` | `Serialize` and `Deserialize` for the types of this crate and of those crates |
@@ -22,7 +23,10 @@
 
 pub mod cardinality;
 mod codec;
+#[macro_use]
 mod drivers;
+#[cfg(feature = "embedded")]
+pub mod embedded;
 mod error;
 mod execute;
 mod non_empty;

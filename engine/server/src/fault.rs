@@ -69,6 +69,8 @@ pub(crate) fn error_response(severity: &str, error: &Error, sql: &str) -> ErrorR
         (b't', error.table()),
         (b'c', error.column()),
         (b'n', error.constraint()),
+        // Drivers know by this routine's name that they must prepare the statement again.
+        (b'R', error.is_stale_plan().then_some("RevalidateCachedQuery")),
     ];
     ErrorResponse::new(fields(severity, error.code(), error.message(), &optional))
 }

@@ -8,6 +8,8 @@ use rowproof_storage::Error as StorageError;
 /// The result of anything that the engine does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+const STALE_PLAN: &str = "cached plan must not change result type";
+
 /// Why a statement failed.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Report>);
@@ -104,6 +106,17 @@ impl Error {
     pub(crate) fn without_position(mut self) -> Self {
         self.0.position = None;
         self
+    }
+
+    /// A prepared statement's columns are no longer those that it was described with.
+    #[cold]
+    pub(crate) fn stale_plan() -> Self {
+        Error::new("0A000", STALE_PLAN)
+    }
+
+    /// Whether the statement would run if it were prepared again.
+    pub fn is_stale_plan(&self) -> bool {
+        self.0.message == STALE_PLAN
     }
 
     /// Whether READ COMMITTED answers it by running the statement again.

@@ -13,7 +13,7 @@ enum Marker {
 pub(super) fn up_half(script: &str) -> (String, Option<Tool>) {
     let (mut up, mut tool, mut is_up) = (String::with_capacity(script.len()), None, true);
     for line in script.split_inclusive('\n') {
-        let content = line.trim_end_matches('\n');
+        let content = line.trim_end_matches(['\r', '\n']);
         match marker(content) {
             Some((found, marker)) => {
                 tool = tool.or(Some(found));

@@ -14,7 +14,7 @@ use rowproof_analyzer::{Dialect, Schema};
 use self::layout::Layout;
 use self::tools::Tool;
 use crate::diagnostic::Diagnostic;
-use crate::folder::files_below;
+use crate::folder::{file_name, files_below};
 use crate::source::Source;
 use crate::watch::Watch;
 
@@ -115,6 +115,24 @@ impl Migrations {
         let located = open.map(|(one, script)| Diagnostic::from_analyzer(one, &script));
         self.warnings.iter().cloned().chain(located).collect()
     }
+}
+
+/// A migration as it is to be run. An edit of a down half at its end leaves this the same.
+pub fn up_script(text: &str) -> String {
+    let (up, _) = markers::up_half(text.trim_start_matches('\u{feff}'));
+    up.trim_end_matches(|c: char| c.is_ascii_whitespace() || c == ';').to_owned()
+}
+
+/// A folder's migrations as they are to be run, in order, each under its path within the folder.
+pub fn up_scripts(folder: &Path) -> Result<Vec<(String, String)>, Vec<Diagnostic>> {
+    let migrations = Migrations::read(&[folder.to_owned()], &mut Watch::default())?;
+    let named = |source: &Source| {
+        let within = source.path().strip_prefix(folder).ok().filter(|_| folder.is_dir());
+        let parts = within.map(|path| path.iter().map(|part| part.to_string_lossy()));
+        let name = parts.map(|parts| parts.collect::<Vec<_>>().join("/"));
+        (name.unwrap_or_else(|| file_name(folder)), up_script(source.text()))
+    };
+    Ok(migrations.sources().map(named).collect())
 }
 
 fn no_schema(message: String) -> Vec<Diagnostic> {

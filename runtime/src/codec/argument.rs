@@ -90,7 +90,7 @@ where
 }
 
 /// A query's arguments, encoded as they are bound so that the query borrows nothing.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Arguments {
     /// For each argument: its type's number, then its length and bytes.
     bytes: Vec<u8>,

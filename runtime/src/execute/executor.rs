@@ -9,6 +9,7 @@ use crate::query::Query;
 ///
 /// | feature | by `&` or `&mut` | by `&mut` only |
 /// | --- | --- | --- |
+/// | `embedded` | `Pool` | `Connection`, `Transaction`, `AsyncTransaction` |
 /// | `tokio-postgres` | `Client`, `Transaction` | |
 /// | `deadpool` | `Pool`, `Client`, `Transaction` | |
 /// | `sqlx-postgres` | `PgPool` | `PgConnection`, `PoolConnection`, `Transaction` |

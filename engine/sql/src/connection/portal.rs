@@ -94,7 +94,8 @@ impl Portal {
         Portal { columns: None, verb: "COPY".into(), writer: Some(Box::new(writer)), ..self }
     }
 
-    pub(super) fn keeps_rows(&self) -> bool {
+    /// Whether it has run to its end, so that its rows outlast its transaction.
+    pub fn keeps_rows(&self) -> bool {
         matches!(self.rows, Rows::Kept(_))
     }
 

@@ -131,7 +131,7 @@ impl Statement {
             columns.map(|column| (column.name.clone(), column.ty.oid())).collect()
         };
         if old.is_some_and(|old| shape(old) != shape(&new)) {
-            return Err(Error::new("0A000", "cached plan must not change result type"));
+            return Err(Error::stale_plan());
         }
         Ok(planned.insert(new).clone())
     }
