@@ -198,12 +198,18 @@ impl Session<'_> {
                 self.disown(self.parent_named(parent, false)?, id, parent.span())?
             }
             Action::Of(ty) => self.set_type(id, ty.as_ref())?,
-            Action::Attach(partition) | Action::Detach(partition) if !table.is_partitioned() => {
+            Action::Attach(partition) | Action::Detach { partition, .. }
+                if !table.is_partitioned() =>
+            {
                 return Err(wrong_kind(&Name::new(&table.name, partition.span()), "partitioned"));
             }
             Action::Attach(partition) => self.adopt(id, self.own_table(partition)?, partition)?,
-            Action::Detach(partition) => {
-                self.disown(id, self.own_table(partition)?, partition.span())?
+            Action::Detach { partition: name, concurrently } => {
+                let partition = self.own_table(name)?;
+                self.disown(id, partition, name.span())?;
+                if *concurrently {
+                    self.keep_bound(id, partition, name.span())?;
+                }
             }
         }
         Ok(Vec::new())

@@ -5,10 +5,10 @@ use super::refusals::invalid;
 use crate::algebraize::StoredUse;
 use crate::catalog::Check;
 use crate::diagnostic::Result;
-use crate::ids::RelationId;
+use crate::ids::{RelationId, Slot};
 use crate::span::Span;
-use crate::syntax::ast::{Expr, Name};
-use crate::syntax::ddl::Constraint;
+use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::syntax::ddl::{Constraint, ConstraintKind};
 
 impl Session<'_> {
     pub(super) fn add_check(
@@ -30,6 +30,28 @@ impl Session<'_> {
         let valid = enforced && !attributes.not_valid;
         let check = Check { name: name.text, condition, valid, no_inherit, enforced, local: true };
         self.merge_check(id, check, name.span)
+    }
+
+    /// Adds the check that stands for a former partition's bound. We know only its columns.
+    pub(super) fn keep_bound(
+        &mut self,
+        parent: RelationId,
+        id: RelationId,
+        span: Span,
+    ) -> Result<()> {
+        let table = self.relation(parent);
+        let column = |slot: &Slot| {
+            Expr::new(ExprKind::Column(vec![Name::new(&table.columns[*slot].name, span)]), span)
+        };
+        // A row is no condition, so it stays unbound.
+        let condition =
+            Expr::new(ExprKind::Row(table.partition_key.iter().map(column).collect()), span);
+        let kind = ConstraintKind::Check(condition);
+        self.add_constraint(
+            id,
+            &Constraint { name: None, kind, attributes: Default::default(), span },
+            true,
+        )
     }
 
     /// A check of the same name has the same condition, or else the server refuses the statement.

@@ -259,16 +259,28 @@ impl Session<'_> {
             .before(table)
             .is_some_and(|before| before.indexes.iter().any(|old| old.id == index.id));
         let mut own = self.edit(partition).indexes.iter_mut();
-        match own.find(|own| own.valid && serves(own, &copy, attaching)) {
+        match own.find(|own| (own.valid || !attaching) && serves(own, &copy, attaching)) {
             Some(own) => {
                 own.parent = copy.parent;
                 // The server does not compare this, so rows may collide for a time.
-                let deferrable = own.deferrable;
-                self.edit_index(table, index.id).deferrable |= deferrable;
+                let (deferrable, valid) = (own.deferrable, own.valid);
+                for (table, index) in self.index_and_wholes(table, index.id) {
+                    let whole = self.edit_index(table, index);
+                    whole.deferrable |= deferrable;
+                    whole.valid &= valid;
+                }
                 Ok(())
             }
             None => self.add_index(partition, copy, None, true, span),
         }
+    }
+
+    /// An index, and then each that it is a part of, with their tables.
+    fn index_and_wholes(&self, table: RelationId, index: u32) -> Vec<(RelationId, u32)> {
+        let above = |(table, index): &(RelationId, u32)| {
+            self.partition_parent(*table).zip(self.index(*table, *index).parent)
+        };
+        std::iter::successors(Some((table, index)), above).collect()
     }
 
     /// ALTER INDEX … ATTACH PARTITION.
@@ -294,8 +306,7 @@ impl Session<'_> {
         let part = self.edit_index(partition, part);
         part.parent = Some(index);
         let deferrable = part.deferrable;
-        let mut above = Some((table, index));
-        while let Some((table, index)) = above {
+        for (table, index) in self.index_and_wholes(table, index) {
             let attached = |child: &RelationId| {
                 self.relation(*child)
                     .indexes
@@ -306,8 +317,6 @@ impl Session<'_> {
             let whole = self.edit_index(table, index);
             whole.valid |= complete;
             whole.deferrable |= deferrable;
-            let parent = whole.parent;
-            above = self.partition_parent(table).zip(parent);
         }
         Ok(())
     }

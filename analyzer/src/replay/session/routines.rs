@@ -326,7 +326,9 @@ impl Session<'_> {
         let mut function = self.with_parameters(name, &aggregate.parameters)?;
         let required = |key: &str| {
             let message = format!("an aggregate needs {}", key.to_uppercase());
-            options.name(key).ok_or_else(|| invalid("42P13", name.span(), message))
+            // An older spelling ends in 1.
+            let found = options.name(key).or_else(|| options.name(&format!("{key}1")));
+            found.ok_or_else(|| invalid("42P13", name.span(), message))
         };
         let (state, _) = self.type_named(&required("stype")?)?;
         function.uses.types.insert(state);

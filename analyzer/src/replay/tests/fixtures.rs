@@ -1,6 +1,7 @@
 //! Each fixture is a series of migrations. Statements that the server refuses are among them.
 
 use super::{empty, listing, shown};
+use crate::syntax::lexer::tokenize;
 use crate::test_server::ScratchDatabase;
 use crate::{Dialect, split};
 
@@ -40,6 +41,23 @@ fn fixtures_leave_the_catalog_of_their_snapshots() {
             outcome.extend(schema.apply(&script).iter().map(|found| shown(&script, found) + "\n"));
         }
         insta::assert_snapshot!(name, outcome + "\n" + &listing::of_catalog(&schema.catalog));
+    }
+}
+
+#[test]
+fn a_statement_with_a_token_missing_is_no_cause_for_panic() {
+    for (_, fixture) in FIXTURES {
+        for step in [7, 23] {
+            let mut script = String::new();
+            for (number, token) in tokenize(fixture, 0).iter().enumerate() {
+                if number % step != 0 || token.is(";") {
+                    script += &format!("{}\n", &fixture[token.span.range()]);
+                }
+            }
+            let mut schema = empty();
+            assert!(schema.apply(&script).iter().all(|it| script.get(it.span.range()).is_some()));
+            listing::of_catalog(&schema.catalog);
+        }
     }
 }
 

@@ -270,8 +270,8 @@ impl Parser<'_> {
             "detach" => {
                 self.expect("partition")?;
                 let partition = self.qualified_name()?;
-                self.eat_any(&["concurrently", "finalize"]);
-                Action::Detach(partition)
+                let concurrently = self.eat_any(&["concurrently", "finalize"]).is_some();
+                Action::Detach { partition, concurrently }
             }
             _ => return self.unseen(),
         }))

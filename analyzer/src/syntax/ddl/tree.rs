@@ -200,7 +200,10 @@ pub(crate) enum Action {
     NoInherit(QualifiedName),
     Of(Option<QualifiedName>),
     Attach(QualifiedName),
-    Detach(QualifiedName),
+    Detach {
+        partition: QualifiedName,
+        concurrently: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
