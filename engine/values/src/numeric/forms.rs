@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 use std::str::FromStr;
 
 use num_bigint::BigInt;
+use smol_str::ToSmolStr;
 
 use super::{MAX_SCALE, Numeric, Repr, overflow};
 use crate::codec::{key, row};
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::forms::{Wire, trim_space};
 use crate::integer::{split_radix, split_sign, without_separators};
 use crate::types::Type;
+use crate::value::Text;
 
 impl FromStr for Numeric {
     type Err = Error;
@@ -64,10 +66,10 @@ impl FromStr for Numeric {
 
 impl Numeric {
     /// The digits of the coefficient.
-    pub(crate) fn digits(&self) -> String {
+    fn digits(&self) -> Text {
         match &self.0 {
-            Repr::Small(small, _) => small.unsigned_abs().to_string(),
-            _ => self.coefficient().magnitude().to_string(),
+            Repr::Small(small, _) => small.unsigned_abs().to_smolstr(),
+            _ => self.coefficient().magnitude().to_smolstr(),
         }
     }
 }

@@ -41,8 +41,10 @@ fn is_graphic(c: char) -> bool {
     !c.is_control() && !is_space(c)
 }
 
-/// The test for a POSIX class, such as `alpha`.
-pub(super) fn class(name: &str) -> Option<fn(char) -> bool> {
+pub(super) type Class = fn(char) -> bool;
+
+/// A POSIX class, such as `alpha`.
+pub(super) fn class(name: &str) -> Option<Class> {
     Some(match name {
         "alnum" => is_alphanumeric,
         "alpha" => char::is_alphabetic,

@@ -69,7 +69,11 @@ pub(super) fn register(r: &mut Registry) {
         within_limit(text.len().saturating_mul(times)).map(|()| text.repeat(times).into())
     });
     r.scalar("replace", replace);
-    r.scalar("translate", translate);
+    r.scalar("translate", |a| Ok(translate(a.text(0)?, a.text(1)?, a.text(2)?).into()));
+    r.scalar("translate(citext,citext,text)", |a| {
+        let (from, to) = (a.text(1)?, a.text(2)?);
+        Ok(translate(&translate(a.text(0)?, &lower(from), to), &upper(from), to).into())
+    });
     r.scalar("split_part", split_part);
     r.scalar("string_to_array", |a| Ok(fields(a)?.map(Array::new).into()));
     r.set("string_to_table", |a| Ok(Box::new(fields(a)?.unwrap_or_default().into_iter().map(Ok))));
@@ -78,7 +82,9 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("citext(inet)", |a| Ok((*cast_to_text(a, 0)?).into()));
     r.scalar("{text|citext}(bpchar)", |a| Ok(unpadded(a)?.into()));
     r.scalar("{text|varchar|bpchar}(name)", |a| Ok(a[0].clone()));
-    r.scalar("name({text|varchar}) char(text)", |a| a.call.result.parse(a.text(0)?, a.cx));
+    r.scalar("name({text|varchar}) {char|regclass}(text)", |a| {
+        a.call.result.parse(a.text(0)?, a.cx)
+    });
     r.scalar("name(bpchar)", |a| {
         Ok(a.call.result.parse(a.text(0)?, a.cx)?.as_text()?.trim_end_matches(' ').into())
     });
@@ -184,10 +190,9 @@ fn replace(a: &Args) -> Result<Value> {
     Ok(text.replace(from, to).into())
 }
 
-fn translate(a: &Args) -> Result<Value> {
-    let (from, to) = (a.text(1)?, a.text(2)?);
+fn translate(text: &str, from: &str, to: &str) -> String {
     let map = |c| from.chars().position(|old| old == c).map_or(Some(c), |at| to.chars().nth(at));
-    Ok(a.text(0)?.chars().filter_map(map).collect::<String>().into())
+    text.chars().filter_map(map).collect()
 }
 
 /// An empty delimiter divides nothing.

@@ -24,16 +24,8 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("substring(text,text,text)", |a| {
         substring(a, &similar_to_regex(a.text(1)?, a.text(2)?)?)
     });
-    r.scalar("regexp_match", |a| {
-        let (text, regex) = (a.text(0)?, pattern(a, single_flags(a, 2, "regexp_match")?)?);
-        Ok(regex.find(text, 0).map(|found| groups(text, &found)).into())
-    });
-    r.set("regexp_matches", |a| {
-        let (text, flags) = (a.text(0)?, a.text_or(2, "")?);
-        let limit = if flags.contains('g') { usize::MAX } else { 1 };
-        let regex = pattern(a, flags)?;
-        Ok(rows(regex.find_all(text, 0).take(limit).map(|found| groups(text, &found)).collect()))
-    });
+    r.scalar("regexp_match", first_groups);
+    r.set("regexp_matches", all_groups);
     r.scalar("regexp_count", |a| {
         let (from, regex) = (start(a, 2)?, pattern(a, single_flags(a, 3, "regexp_count")?)?);
         Ok(regex.find_all(a.text(0)?, from).count().into())
@@ -53,10 +45,49 @@ pub(super) fn register(r: &mut Registry) {
         Ok((a.text(0)?[..if at_end { to } else { from }].chars().count() + 1).into())
     });
     r.scalar("regexp_replace", replace);
-    r.scalar("regexp_split_to_array", |a| {
-        Ok(Array::new(pieces(a, "regexp_split_to_array")?).into())
+    r.scalar("regexp_split_to_array", split_to_array);
+    r.set("regexp_split_to_table", split_to_table);
+
+    r.scalar("regexp_match(citext,citext{|,text})", |a| caseless(a, 2, first_groups));
+    r.set("regexp_matches(citext,citext{|,text})", |a| caseless(a, 2, all_groups));
+    r.scalar("regexp_replace(citext,citext,text{|,text})", |a| caseless(a, 3, replace));
+    r.scalar("regexp_split_to_array(citext,citext{|,text})", |a| caseless(a, 2, split_to_array));
+    r.set("regexp_split_to_table(citext,citext{|,text})", |a| caseless(a, 2, split_to_table));
+    r.scalar("replace(citext,citext,citext)", |a| {
+        replace(&Args { values: &[a[0].clone(), a[1].clone(), a[2].clone(), "giq".into()], ..*a })
     });
-    r.set("regexp_split_to_table", |a| pieces(a, "regexp_split_to_table").map(rows));
+    r.scalar("split_part(citext,citext,int4)", |a| {
+        let parts =
+            split_to_array(&Args { values: &[a[0].clone(), a[1].clone(), "iq".into()], ..*a });
+        Ok(parts?.as_array()?.element(&[a.int(2)? as i32]))
+    });
+}
+
+/// Calls a function as `citext` does: it ignores case unless its flags ask for `c`.
+fn caseless<T>(a: &Args, flags: usize, function: fn(&Args) -> Result<T>) -> Result<T> {
+    let own = a.text_or(flags, "")?;
+    let changed = if own.contains('c') { own.into() } else { format!("{own}i").into() };
+    function(&Args { values: &[&a.values[..flags], &[changed]].concat(), ..*a })
+}
+
+fn first_groups(a: &Args) -> Result<Value> {
+    let (text, regex) = (a.text(0)?, pattern(a, single_flags(a, 2, "regexp_match")?)?);
+    Ok(regex.find(text, 0).map(|found| groups(text, &found)).into())
+}
+
+fn all_groups(a: &Args) -> Result<Rows> {
+    let (text, flags) = (a.text(0)?, a.text_or(2, "")?);
+    let limit = if flags.contains('g') { usize::MAX } else { 1 };
+    let regex = pattern(a, flags)?;
+    Ok(rows(regex.find_all(text, 0).take(limit).map(|found| groups(text, &found)).collect()))
+}
+
+fn split_to_array(a: &Args) -> Result<Value> {
+    Ok(Array::new(pieces(a, "regexp_split_to_array")?).into())
+}
+
+fn split_to_table(a: &Args) -> Result<Rows> {
+    pieces(a, "regexp_split_to_table").map(rows)
 }
 
 fn rows(values: Vec<Value>) -> Rows {

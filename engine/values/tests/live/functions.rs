@@ -18,7 +18,7 @@ const CATALOG: &str = "
         coalesce(aggkind::text, ''), coalesce(aggnumdirectargs, 0)::int4, pronargdefaults::int4,
         provolatile = 'v' OR provolatile = 's' AND pronargs = 0
     FROM pg_proc LEFT JOIN pg_aggregate ON aggfnoid = oid
-    WHERE prokind IN ('f', 'a') ORDER BY 1, 6";
+    WHERE prokind IN ('f', 'a') AND prorettype <> 'regclass'::regtype ORDER BY 1, 6";
 
 /// What stands for a polymorphic type: the element, its array, its range and its multirange.
 const FAMILIES: [[&str; 4]; 8] = [

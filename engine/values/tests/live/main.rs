@@ -4,6 +4,7 @@ mod calls;
 mod codecs;
 mod forms;
 mod functions;
+mod generated;
 mod patterns;
 mod recorded;
 mod samples;

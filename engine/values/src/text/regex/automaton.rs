@@ -10,6 +10,8 @@ use crate::error::Result;
 
 const MAX_STEPS: usize = 200_000;
 
+type List<T> = smallvec::SmallVec<[T; 16]>;
+
 enum Step {
     Take(Arc<Set>),
     Check(Edge),
@@ -84,10 +86,35 @@ pub(super) struct Automaton {
     steps: Vec<Step>,
     /// Nodes compiled, which also bounds the repeats of a node that has no steps.
     work: usize,
+    /// A bit for each ASCII character with which no match of the whole pattern starts.
+    idle: u128,
 }
 
 impl Automaton {
-    pub(super) fn compile(&mut self, node: &Node) -> Result<Part> {
+    pub(super) fn new(pattern: &Node) -> Result<(Automaton, Part)> {
+        let mut automaton = Automaton::default();
+        let root = automaton.compile(pattern)?;
+        automaton.idle = !automaton.openers();
+        Ok((automaton, root))
+    }
+
+    /// The ASCII characters that a match might start with: all, if it might be empty.
+    fn openers(&self) -> u128 {
+        let (mut openers, mut stack, mut seen) = (0, vec![0], vec![false; self.steps.len() + 1]);
+        while let Some(step) = stack.pop() {
+            match self.steps.get(step) {
+                _ if std::mem::replace(&mut seen[step], true) => {}
+                None => return u128::MAX,
+                Some(Step::Take(set)) => openers |= set.ascii,
+                Some(Step::Check(_)) => stack.push(step + 1),
+                Some(&Step::Fork(other)) => stack.extend([step + 1, other]),
+                Some(&(Step::Jump(next) | Step::Look { end: next, .. })) => stack.push(next),
+            }
+        }
+        openers
+    }
+
+    fn compile(&mut self, node: &Node) -> Result<Part> {
         self.work += 1;
         if self.work > MAX_STEPS {
             return Err(invalid("regular expression is too complex"));
@@ -108,7 +135,7 @@ impl Automaton {
                 Shape::Group(*number, Box::new(part))
             }
             Node::Reference(number) => {
-                let any = Arc::new(Set { negated: true, ..Set::default() });
+                let any = Set { negated: true, ..Set::default() }.sealed();
                 self.steps.extend([Step::Fork(begin + 3), Step::Take(any), Step::Jump(begin)]);
                 traits.refers = true;
                 Shape::Reference(*number)
@@ -251,13 +278,19 @@ impl Automaton {
         let anchored = matches!(self.steps[begin..end], [Step::Check(Edge::TextStart), ..]);
         let mut cutoff = if floating && !anchored { usize::MAX } else { from + 1 };
         // Each path is a step and where the path started, the earliest first.
-        let (mut paths, mut waiting, mut stack) = (Vec::new(), Vec::new(), Vec::new());
-        let mut visited_at = vec![usize::MAX; end - begin + 1];
+        let (mut paths, mut waiting, mut stack) = (List::new(), List::new(), List::new());
+        let mut visited_at = List::from_elem(usize::MAX, end - begin + 1);
         let mut at = from;
         loop {
+            if begin == 0 && cutoff == usize::MAX && paths.is_empty() {
+                let idle = |byte: &u8| byte.is_ascii() && self.idle >> byte & 1 == 1;
+                at += text[at..to].bytes().take_while(idle).count();
+            }
             paths.push((begin, at));
             for (step, start) in paths.drain(..) {
-                stack.extend((start < cutoff).then_some(step));
+                if start < cutoff {
+                    stack.push(step);
+                }
                 while let Some(step) = stack.pop() {
                     if std::mem::replace(&mut visited_at[step - begin], at) == at {
                         continue;

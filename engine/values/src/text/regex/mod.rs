@@ -71,8 +71,7 @@ pub(crate) struct Match {
 impl Regex {
     pub(crate) fn new(pattern: &str, options: Options) -> Result<Regex> {
         let (node, groups, options) = parse::parse(pattern, options)?;
-        let mut automaton = Automaton::default();
-        let root = automaton.compile(&node)?;
+        let (automaton, root) = Automaton::new(&node)?;
         Ok(Regex { automaton, root, groups, ignore_case: options.ignore_case })
     }
 

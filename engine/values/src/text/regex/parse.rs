@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::sets::{Edge, Set};
 use super::{Options, invalid};
 use crate::error::{Error, Result};
-use crate::text::characters::{class, is_space, is_word};
+use crate::text::characters::{Class, class, is_space, is_word};
 
 const MAX_DEPTH: usize = 100;
 const MAX_COUNT: u32 = 255;
@@ -63,7 +63,7 @@ struct Parser<'a> {
 
 enum Escape {
     Character(char),
-    Class(fn(char) -> bool, bool),
+    Class(Class, bool),
     Other(Node),
 }
 
@@ -189,7 +189,7 @@ impl<'a> Parser<'a> {
             set.ranges.push(('\n', '\n'));
         }
         set.ignore_case = self.options.ignore_case;
-        Node::Set(Arc::new(set))
+        Node::Set(set.sealed())
     }
 
     fn character(&self, c: char) -> Node {
