@@ -177,7 +177,9 @@ fn every_function_agrees_with_the_server() {
         registered += 1;
         for listed in &instances {
             let function = &listed.function;
-            let cases = cases(listed, count, &mut Rng::with_seed(registered));
+            // A seed of its own keeps the cases of a function as they are when others are added.
+            let seed = function.name.bytes().map(u64::from).sum();
+            let cases = cases(listed, count, &mut Rng::with_seed(seed));
             let queries: Vec<_> = cases.iter().map(|texts| function.query(texts)).collect();
             for ((texts, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries))
             {
