@@ -99,7 +99,8 @@ impl Drop for Transaction<'_> {
 
 impl BlockingDriver for Session {
     fn fetch(&mut self, request: &Request, sink: &mut dyn Sink) -> Result<u64> {
-        let (mut cursor, mut batch) = (self.start(request.sql, &request.arguments)?, Batch::default());
+        let (mut cursor, mut batch) =
+            (self.start(request.sql, &request.arguments)?, Batch::default());
         loop {
             if let Some(affected) = cursor.advance(&mut batch)? {
                 return Ok(affected);

@@ -53,7 +53,10 @@ impl Pool {
     }
 
     /// Begins a transaction at this level.
-    pub async fn transaction_with(&self, isolation: Isolation) -> Result<AsyncTransaction<'static>> {
+    pub async fn transaction_with(
+        &self,
+        isolation: Isolation,
+    ) -> Result<AsyncTransaction<'static>> {
         AsyncTransaction::begin(Arc::new(self.0.lease().await?), 0, Some(isolation)).await
     }
 }

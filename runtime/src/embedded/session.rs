@@ -61,7 +61,8 @@ impl Session {
             argument.bytes.map_or(Ok(Value::Null), |bytes| ty.receive(bytes, self.0.values()))
         };
         let values: Result<Vec<_>, _> = arguments.iter().zip(&*types).map(read).collect();
-        let portal = values.inspect_err(|_| self.0.fail()).map(|v| self.0.start(&statement, &v))??;
+        let portal =
+            values.inspect_err(|_| self.0.fail()).map(|v| self.0.start(&statement, &v))??;
         Ok((statement, portal))
     }
 
@@ -91,7 +92,9 @@ impl Session {
             _ if !self.is_idle() => Err(refusal("25001", "a transaction is already in progress")),
             None => self.command("BEGIN"),
             Some(Isolation::ReadCommitted) => self.command("BEGIN ISOLATION LEVEL READ COMMITTED"),
-            Some(Isolation::RepeatableRead) => self.command("BEGIN ISOLATION LEVEL REPEATABLE READ"),
+            Some(Isolation::RepeatableRead) => {
+                self.command("BEGIN ISOLATION LEVEL REPEATABLE READ")
+            }
             Some(Isolation::Serializable) => self.command("BEGIN ISOLATION LEVEL SERIALIZABLE"),
         }
     }

@@ -54,7 +54,8 @@ impl Workers {
     pub(super) fn start(database: &rowproof_engine::Database, count: usize) -> Result<Workers> {
         let mut workers = Workers { all: Vec::new(), free: async_channel::unbounded() };
         for position in 0..count {
-            let (mut session, (jobs, queue)) = (Session(database.connect()), async_channel::unbounded::<Job>());
+            let (mut session, (jobs, queue)) =
+                (Session(database.connect()), async_channel::unbounded::<Job>());
             let cancel = session.0.cancel_handle();
             let work = move || {
                 while let Ok(job) = queue.recv_blocking() {
@@ -149,7 +150,10 @@ fn produce(
     }
     let mut cursor = match session.start(sql, arguments) {
         Ok(cursor) => cursor,
-        Err(error) => return _ = replies.try_send(Reply { rows: None, end: Some(Err(error)) }),
+        Err(error) => {
+            _ = replies.try_send(Reply { rows: None, end: Some(Err(error)) });
+            return;
+        }
     };
     let mut batch = Batch::default();
     loop {

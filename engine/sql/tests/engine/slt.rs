@@ -108,7 +108,8 @@ fn run(path: &Path, host: &str, record: bool, mut execute: impl FnMut(&str) -> O
         blocks.push(block.to_owned());
         let (question, rows) = block.split_once("\n----\n").unwrap_or((block, ""));
         let question = question.trim_end_matches("\n----");
-        let mut lines = question.lines().skip_while(|l| l.is_empty() || l.starts_with('#')).peekable();
+        let mut lines =
+            question.lines().skip_while(|l| l.is_empty() || l.starts_with('#')).peekable();
         let only = lines.next_if(|line| line.starts_with("onlyif "));
         assert!(only.is_none_or(|only| only == "onlyif engine"), "{place}: unknown condition");
         let Some(header) = lines.next().filter(|_| only.is_none() || host == "engine") else {
@@ -121,7 +122,9 @@ fn run(path: &Path, host: &str, record: bool, mut execute: impl FnMut(&str) -> O
                 blocks.pop();
                 blocks.push([vec![format!("{question}\n----")], answer.rows].concat().join("\n"));
             }
-            (Some(fault), _) => faults += &format!("{place}:\n{block}\non the {host}, it {fault}\n\n"),
+            (Some(fault), _) => {
+                faults += &format!("{place}:\n{block}\non the {host}, it {fault}\n\n")
+            }
             (None, _) => {}
         }
     }
@@ -161,7 +164,8 @@ fn on_postgresql() {
     let name = format!("rowproof_slt_{}", std::process::id());
     config.dbname(&name).options("-c TimeZone=UTC");
     for_each_file(|path| {
-        let create = format!("CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'");
+        let create =
+            format!("CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'");
         server.batch_execute(&create).unwrap();
         let (mut client, record) = (config.connect(NoTls).unwrap(), env::var_os("ROWPROOF_RECORD"));
         let faults = run(&path, "server", record.is_some(), |sql| on_server(&mut client, sql));
