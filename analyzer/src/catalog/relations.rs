@@ -296,6 +296,20 @@ impl Relation {
         values.chain(keys).chain(predicates).chain(self.checks.iter().map(|check| &check.condition))
     }
 
+    /// Its defaults, generation expressions, checks, and its indexes' expressions and predicates.
+    pub fn stored_exprs(&self) -> impl Iterator<Item = &StoredExpr> {
+        let values = self.columns.iter().filter_map(|column| match &column.default {
+            ColumnDefault::Value(expr) | ColumnDefault::Generated(expr) => Some(expr),
+            _ => None,
+        });
+        let keys = self.indexes.iter().flat_map(|index| &index.keys).filter_map(|key| match key {
+            IndexKey::Expression(expr) => Some(expr),
+            IndexKey::Column(_) => None,
+        });
+        let predicates = self.indexes.iter().flat_map(|index| &index.predicate);
+        values.chain(keys).chain(predicates).chain(self.checks.iter().map(|check| &check.condition))
+    }
+
     pub fn primary_key(&self) -> Option<&Index> {
         self.indexes.iter().find(|index| index.constraint == Some(IndexConstraint::PrimaryKey))
     }

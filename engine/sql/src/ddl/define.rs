@@ -50,7 +50,9 @@ impl Editor<'_, '_> {
         self.lock_out_writers(&applied, &domain_users)?;
 
         let (types, functions) = (applied.types.iter(), applied.functions.iter());
-        self.changed.objects.extend(types.map(|id| id.0).chain(functions.map(|id| id.0)));
+        let mut redefined: BTreeSet<_> = types.map(|id| id.0).chain(functions.map(|id| id.0)).collect();
+        redefined.extend(applied.relations.iter().map(|id| id.0));
+        self.changed.objects.extend(&redefined);
         for id in &applied.relations {
             self.place(*id)?;
         }
@@ -62,6 +64,7 @@ impl Editor<'_, '_> {
         }
         self.forget_comments();
         let after = self.save()?;
+        refusals::keep_text_bound(&after, &redefined)?;
 
         let filled = self.with_schema(&after, |cx| {
             refusals::check_definitions(cx, &applied)?;

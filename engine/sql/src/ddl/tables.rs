@@ -14,7 +14,6 @@ pub(super) fn method(index: &Index) -> &str {
 impl Editor<'_, '_> {
     /// Makes a relation's trees those that its definition now calls for. New ones are empty.
     pub(super) fn place(&mut self, id: RelationId) -> Result<()> {
-        self.changed.objects.insert(id.0);
         let Some(relation) = self.catalog.relations.get(id) else { return self.remove(id) };
         if !matches!(relation.kind, RelationKind::Table | RelationKind::MaterializedView(..)) {
             return Ok(());

@@ -53,9 +53,13 @@ fn two_writers_cannot_both_take_a_key() {
     let first = "INSERT INTO parent VALUES (2, 'b')";
     assert_eq!(race(first, "INSERT INTO parent VALUES (2, 'c')"), ["23505", "23505", "40001"]);
     assert_eq!(race(first, "INSERT INTO parent VALUES (3, 'b')"), ["23505", "23505", "40001"]);
-    let upsert = "INSERT INTO parent VALUES (3, 'b') ON CONFLICT (name) DO UPDATE SET n = 5 RETURNING id, n";
+    let upsert =
+        "INSERT INTO parent VALUES (3, 'b') ON CONFLICT (name) DO UPDATE SET n = 5 RETURNING id, n";
     assert_eq!(race(first, upsert), ["2|5", "40001", "40001"]);
-    assert_eq!(race("INSERT INTO seat VALUES (1)", "INSERT INTO seat VALUES (1); COMMIT"), ["23505"; 3]);
+    assert_eq!(
+        race("INSERT INTO seat VALUES (1)", "INSERT INTO seat VALUES (1); COMMIT"),
+        ["23505"; 3]
+    );
 }
 
 #[test]
@@ -73,7 +77,8 @@ fn a_child_does_not_wait_for_a_change_that_keeps_the_key() {
     let db = database(FAMILY);
     let mut one = begun(&db, LEVELS[0]);
     one.run("UPDATE parent SET n = 1");
-    Client::new(&db).run("SET lock_timeout = 1; INSERT INTO child VALUES (1); INSERT INTO pet VALUES ('a')");
+    Client::new(&db)
+        .run("SET lock_timeout = 1; INSERT INTO child VALUES (1); INSERT INTO pet VALUES ('a')");
 }
 
 #[test]
@@ -81,7 +86,10 @@ fn writers_and_definitions_wait_for_each_other() {
     let (index, twin) = ("CREATE UNIQUE INDEX ON parent (n)", "INSERT INTO parent VALUES (2, 'b')");
     assert_eq!(race(index, twin), ["23505", "40001", "40001"]);
     assert_eq!(race(twin, index), ["23505", "40001", "40001"]);
-    assert_eq!(race("DROP TABLE child", "INSERT INTO child VALUES (1)"), ["42P01", "40001", "40001"]);
+    assert_eq!(
+        race("DROP TABLE child", "INSERT INTO child VALUES (1)"),
+        ["42P01", "40001", "40001"]
+    );
     assert_eq!(race("CREATE TABLE t ()", "CREATE TABLE t ()"), ["42P07", "40001", "40001"]);
     let link = "INSERT INTO seat VALUES (1); COMMIT; BEGIN; ALTER TABLE seat ADD FOREIGN KEY (place) REFERENCES parent";
     assert_eq!(race(link, "DELETE FROM parent"), ["23503", "40001", "40001"]);
@@ -144,7 +152,10 @@ fn temporary_tables_and_advisory_locks_belong_to_their_connection() {
     one.run("CREATE TEMP TABLE t AS SELECT 1 AS a; SELECT pg_advisory_lock(7)");
     assert_eq!(two.answer("TABLE t"), "42P01");
     two.run("CREATE TEMP TABLE t AS SELECT 2 AS a");
-    assert_eq!([one.run("TABLE t"), two.run("SELECT a, pg_try_advisory_lock(7) FROM t")], ["1", "2|f"]);
+    assert_eq!(
+        [one.run("TABLE t"), two.run("SELECT a, pg_try_advisory_lock(7) FROM t")],
+        ["1", "2|f"]
+    );
     drop(one);
     assert_eq!(two.run("SELECT count(*), pg_try_advisory_lock(7) FROM pg_tables"), "1|t");
 }
@@ -177,7 +188,8 @@ fn constraints_hold_under_random_writers() {
         (SELECT count(*) - count(DISTINCT name) FROM parent)";
     let db = database(FAMILY);
     let work = |seed: u64| {
-        let (mut client, mut random, mut commits) = (Client::new(&db), fastrand::Rng::with_seed(seed), 0);
+        let (mut client, mut random, mut commits) =
+            (Client::new(&db), fastrand::Rng::with_seed(seed), 0);
         for _ in 0..200 {
             let writes = [(); 2].map(|()| random_write(&mut random)).join(";");
             let level = LEVELS[random.usize(..3)];
@@ -186,7 +198,9 @@ fn constraints_hold_under_random_writers() {
                 "23503" | "23505" | "40001" | "40P01" | "55006" => client.0.rollback(),
                 other => panic!("{other} from {writes}"),
             }
-            client.0.query(FAULTS, &[]).unwrap()[0].iter().for_each(|n| assert_eq!(n.as_int(), Ok(0), "{writes}"));
+            client.0.query(FAULTS, &[]).unwrap()[0]
+                .iter()
+                .for_each(|n| assert_eq!(n.as_int(), Ok(0), "{writes}"));
         }
         assert!(commits > 20);
     };

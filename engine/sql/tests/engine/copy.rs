@@ -80,7 +80,9 @@ fn data_is_read_by_its_format_and_comes_back_from_every_other() {
 
 #[test]
 fn a_bad_value_is_placed_and_nothing_is_kept() {
-    let mut conn = database("CREATE DOMAIN d AS int CHECK (VALUE > 0); CREATE TABLE t (a text, b d)").connect();
+    let mut conn =
+        database("CREATE DOMAIN d AS int CHECK (VALUE > 0); CREATE TABLE t (a text, b d)")
+            .connect();
     let error = copy_in(&mut conn, "FREEZE", b"x\t1\ny\t0\n").unwrap_err();
     assert_eq!((error.code(), error.context()), ("23514", Some("COPY t, line 2, column b")));
     assert_eq!(conn.query("TABLE t", &[]).unwrap().len(), 0);
@@ -95,7 +97,9 @@ fn postgres_reads_and_writes_the_same() {
     let mut cases: Vec<_> = CASES.iter().map(|case| (case.0, case.1.to_owned())).collect();
     for _ in 0..300 {
         let (options, delimiter) = [("FORMAT text", "\t"), ("FORMAT csv", ",")][random.usize(..2)];
-        let mut field = || (0..random.u8(..5)).map(|_| pieces[random.usize(..pieces.len())]).collect::<String>();
+        let mut field = || {
+            (0..random.u8(..5)).map(|_| pieces[random.usize(..pieces.len())]).collect::<String>()
+        };
         cases.push((options, format!("{}{delimiter}{}\n", field(), field())));
     }
     let connect = || {
@@ -105,10 +109,12 @@ fn postgres_reads_and_writes_the_same() {
     let mut server = connect();
     for (options, data) in cases {
         server.batch_execute("DELETE FROM t").unwrap();
-        let theirs = server.copy_in(&format!("COPY t (a, b) FROM STDIN ({options})")).and_then(|mut sink| {
-            sink.write_all(data.as_bytes()).unwrap();
-            sink.finish()
-        });
+        let theirs = server.copy_in(&format!("COPY t (a, b) FROM STDIN ({options})")).and_then(
+            |mut sink| {
+                sink.write_all(data.as_bytes()).unwrap();
+                sink.finish()
+            },
+        );
         let theirs = theirs.err().map(|error| error.code().unwrap().code().to_owned());
         let ours = copy_in(&mut conn, options, data.as_bytes()).err().map(|error| error.code());
         assert_eq!(ours, theirs.as_deref(), "{options} {data:?}");
@@ -118,7 +124,11 @@ fn postgres_reads_and_writes_the_same() {
         }
         for output in OUTPUTS {
             let mut theirs = Vec::new();
-            server.copy_out(&format!("{ROWS} ({output})")).unwrap().read_to_end(&mut theirs).unwrap();
+            server
+                .copy_out(&format!("{ROWS} ({output})"))
+                .unwrap()
+                .read_to_end(&mut theirs)
+                .unwrap();
             assert_eq!(copy_out(&mut conn, output), theirs, "{options} {data:?} as {output}");
         }
     }

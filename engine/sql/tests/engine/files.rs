@@ -15,7 +15,10 @@ const ANSWERS: &[(&str, &str)] = &[
     ("TABLE takings", "2.50"),
     ("SELECT nextval('ticket') FROM generate_series(1, 3)", "20;30;1"),
     ("INSERT INTO customer (years) VALUES (5) RETURNING *", "2|NULL|merry|NULL|5|10|NULL"),
-    ("INSERT INTO customer (mood) VALUES ('ok'); SELECT id FROM customer WHERE mood < 'merry'", "3"),
+    (
+        "INSERT INTO customer (mood) VALUES ('ok'); SELECT id FROM customer WHERE mood < 'merry'",
+        "3",
+    ),
     ("INSERT INTO customer (email) VALUES ('ADA@X')", "23505"),
     ("INSERT INTO customer (years) VALUES (0)", "23514"),
     ("INSERT INTO customer (id) VALUES (9)", "428C9"),
@@ -27,7 +30,10 @@ const ANSWERS: &[(&str, &str)] = &[
     ("DELETE FROM customer; SELECT count(*), count(buyer) FROM store.sale", "2|0"),
     ("REFRESH MATERIALIZED VIEW takings; TABLE takings", "3.50"),
     ("SELECT times(4), twice(4), col_description('customer'::regclass, 6)", "8|0|in\tyears"),
-    ("SELECT indexname FROM pg_indexes ORDER BY 1", "person_email_key;person_mood_idx;person_pkey;sale_expr_cost_idx;sale_tags_idx"),
+    (
+        "SELECT indexname FROM pg_indexes ORDER BY 1",
+        "person_email_key;person_mood_idx;person_pkey;sale_expr_cost_idx;sale_tags_idx",
+    ),
     ("DROP FUNCTION times", "2BP01"),
     ("DROP SEQUENCE store.numbers", "2BP01"),
     ("DROP TABLE customer CASCADE; TABLE glad", "42P01"),
@@ -76,11 +82,14 @@ fn a_crash_keeps_commits_and_draws_and_nothing_temporary() {
     let folder = tempfile::tempdir().unwrap();
     let db = open(&folder.path().join("db"));
     let mut client = Client::new(&db);
-    client.run("CREATE TABLE t (a serial); CREATE TEMP TABLE brief (a int); INSERT INTO t DEFAULT VALUES");
+    client.run(
+        "CREATE TABLE t (a serial); CREATE TEMP TABLE brief (a int); INSERT INTO t DEFAULT VALUES",
+    );
     client.run("SELECT nextval('t_a_seq')");
     client.run("BEGIN; DELETE FROM t; CREATE TABLE undone ()");
     for suffix in ["", "-log"] {
-        let [from, to] = ["db", "crashed"].map(|name| folder.path().join(format!("{name}{suffix}")));
+        let [from, to] =
+            ["db", "crashed"].map(|name| folder.path().join(format!("{name}{suffix}")));
         std::fs::copy(from, to).unwrap();
     }
     let mut client = Client::new(&open(&folder.path().join("crashed")));

@@ -47,7 +47,8 @@ const LACKING: &str = "
 fn each_thing_that_is_lacking_is_refused() {
     let mut client = Client::new(&database("CREATE TABLE t (a int)"));
     let statements = LACKING.lines().skip(1).map(str::trim);
-    let others: Vec<_> = statements.map(|sql| (sql, client.answer(sql))).filter(|r| r.1 != "0A000").collect();
+    let others: Vec<_> =
+        statements.map(|sql| (sql, client.answer(sql))).filter(|r| r.1 != "0A000").collect();
     assert_eq!(others, []);
     assert_eq!(client.run("SELECT count(*) FROM pg_attribute"), "1");
 }
@@ -57,6 +58,9 @@ fn an_index_of_another_kind_is_kept_with_a_notice() {
     let mut client = Client::new(&database("CREATE TABLE t (tags text[])"));
     client.run("CREATE INDEX by_tag ON t USING gin (tags)");
     assert!(client.0.take_notices()[0].message.contains("no gin indexes"));
-    assert_eq!(client.run("INSERT INTO t VALUES ('{a}'); SELECT * FROM t WHERE tags @> '{a}'"), "{a}");
+    assert_eq!(
+        client.run("INSERT INTO t VALUES ('{a}'); SELECT * FROM t WHERE tags @> '{a}'"),
+        "{a}"
+    );
     client.run("DROP INDEX by_tag");
 }

@@ -8,7 +8,10 @@ use crate::client::{Client, database};
 fn parameters_take_declared_types_or_those_of_their_places() {
     let mut conn = database("CREATE TABLE t (a int, b varchar(3))").connect();
     let statement = conn.prepare("SELECT b FROM t WHERE a = $1 AND b = $2", &[20]).unwrap();
-    assert_eq!(statement.params().iter().map(|ty| ty.name()).collect::<Vec<_>>(), ["bigint", "text"]);
+    assert_eq!(
+        statement.params().iter().map(|ty| ty.name()).collect::<Vec<_>>(),
+        ["bigint", "text"]
+    );
     assert_eq!(statement.columns().unwrap()[0].ty.modifier(), [3]);
     assert_eq!(conn.start(&statement, &[]).unwrap_err().code(), "08P01");
     assert_eq!(conn.prepare("SELECT $2::int", &[]).unwrap_err().code(), "42P18");
@@ -59,7 +62,10 @@ fn errors_name_their_place() {
         [error.schema(), error.table(), error.constraint(), error.detail()].map(Option::unwrap),
         ["public", "t", "t_a_b_key", "Key (a, b)=(1, x) already exists."]
     );
-    assert_eq!(conn.execute_batch("INSERT INTO t (b) VALUES ('x')").unwrap_err().column(), Some("a"));
+    assert_eq!(
+        conn.execute_batch("INSERT INTO t (b) VALUES ('x')").unwrap_err().column(),
+        Some("a")
+    );
     assert_eq!(conn.execute_batch("SELECT 1; SELECT c FROM t").unwrap_err().position(), Some(17));
 }
 
