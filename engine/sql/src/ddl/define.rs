@@ -50,7 +50,8 @@ impl Editor<'_, '_> {
         self.lock_out_writers(&applied, &domain_users)?;
 
         let (types, functions) = (applied.types.iter(), applied.functions.iter());
-        let mut redefined: BTreeSet<_> = types.map(|id| id.0).chain(functions.map(|id| id.0)).collect();
+        let mut redefined: BTreeSet<_> =
+            types.map(|id| id.0).chain(functions.map(|id| id.0)).collect();
         redefined.extend(applied.relations.iter().map(|id| id.0));
         self.changed.objects.extend(&redefined);
         for id in &applied.relations {

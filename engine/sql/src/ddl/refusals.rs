@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use rowproof_analyzer::algebra::{CastMethod, Expr, ExprKind};
 use rowproof_analyzer::catalog::{
-    Catalog, ColumnDefault, Function, IndexConstraint, IndexKey, Relation, RelationKind, TypeKind, Written,
+    Catalog, ColumnDefault, Function, IndexConstraint, IndexKey, Relation, RelationKind, TypeKind,
+    Written,
 };
 use rowproof_analyzer::engine::{self, Applied};
 use rowproof_analyzer::ids::{FunctionId, RelationId, TypeId};
@@ -67,7 +68,11 @@ pub(super) fn refuse_lacking(
     if brought && before.extensions.len() == after.extensions.len() {
         return Err(Error::unsupported(format_args!("{tag} on an extension's object")));
     }
-    if before.extensions.values().any(|id| after.schemas.get(id).is_some_and(|name| *name != before.schemas[id])) {
+    if before
+        .extensions
+        .values()
+        .any(|id| after.schemas.get(id).is_some_and(|name| *name != before.schemas[id]))
+    {
         return Err(Error::unsupported("renaming the schema of an extension"));
     }
     let temporary = |relation: &Relation| after.schemas[&relation.schema] == "pg_temp";
@@ -144,20 +149,23 @@ fn refuse_stored_row_type(
 /// The database opens only if all its SQL text binds. The analyzer knows what depends on what, and
 /// this makes sure of it for the text that names something that has changed.
 pub(super) fn keep_text_bound(schema: &Schema, changed: &BTreeSet<u32>) -> Result<()> {
-    let affected = |written: &Written| written.objects.iter().any(|object| changed.contains(&object.id));
-    for (id, relation) in schema.catalog.relations.iter().filter(|(id, _)| !changed.contains(&id.0)) {
+    let affected =
+        |written: &Written| written.objects.iter().any(|object| changed.contains(&object.id));
+    for (id, relation) in schema.catalog.relations.iter().filter(|(id, _)| !changed.contains(&id.0))
+    {
         let mut exprs = relation.stored_exprs().filter_map(|expr| expr.written.as_deref());
         let outcome = match schema.stored(id).and_then(|stored| stored.definition.as_deref()) {
             Some(view) if affected(view) => {
                 engine::with_stack(true, || engine::bind_view(&schema.catalog, view).map(drop))
             }
-            _ if exprs.any(affected) => {
-                engine::with_stack(true, || engine::bind_relation(&mut schema.catalog.clone(), id, ""))
-            }
+            _ if exprs.any(affected) => engine::with_stack(true, || {
+                engine::bind_relation(&mut schema.catalog.clone(), id, "")
+            }),
             _ => Ok(()),
         };
         if let Err(cause) = outcome {
-            let message = format!("the definition of \"{}\" depends on what this changes", relation.name);
+            let message =
+                format!("the definition of \"{}\" depends on what this changes", relation.name);
             return Err(Error::new("2BP01", message).with_detail(cause.message));
         }
     }

@@ -24,7 +24,7 @@ fn begun(db: &Database, level: &str) -> Client {
 
 /// Runs `second` while `first` is uncommitted, makes sure that it waits, and commits `first`. Gives
 /// the answer to `second` at each level.
-fn race(first: &str, second: &str) -> [String; 3] {
+fn race(first: &str, second: &'static str) -> [String; 3] {
     LEVELS.map(|level| {
         let db = database(FAMILY);
         let (mut one, mut two) = (begun(&db, level), begun(&db, level));
