@@ -155,7 +155,8 @@ fn set(p: &mut Parser) -> Result<Command> {
     }
     let scoped = !p.peek_at(1).is(".") && !p.is_all(&["session", "authorization"]);
     let local = scoped && p.eat_any(&["local", "session"]) == Some("local");
-    let name = setting_name(p)?;
+    let name =
+        if p.is_all(&["transaction", "isolation"]) { p.label()?.text } else { setting_name(p)? };
     let assigns = p.eat_any(&["to", "="]).is_some();
     let name = match &*name {
         "role" | "session_authorization" => return unsupported("SET ROLE"),
@@ -168,7 +169,11 @@ fn set(p: &mut Parser) -> Result<Command> {
             return Ok(Command::SetConstraints { names, deferred });
         }
         "timezone" if p.eat("local") => return Ok(Command::Set { name, values: None, local }),
-        "timezone" if p.is("interval") => return unsupported("SET TIME ZONE INTERVAL"),
+        "timezone" if p.eat("interval") => {
+            let values = Some(vec![format!("INTERVAL '{}'", p.string()?.text)]);
+            p.eat_all(&["hour", "to", "minute"]);
+            return Ok(Command::Set { name, values, local });
+        }
         "timezone" => name,
         "schema" => "search_path".to_owned(),
         "names" => "client_encoding".to_owned(),

@@ -189,7 +189,7 @@ pub fn read_expr(written: Written, columns: Vec<(String, Slot)>) -> Result<Store
 }
 
 /// The text of an expression of this statement. A serial column's default was never written.
-fn text_of<'a>(expr: &ast::Expr, statement: &'a str) -> Cow<'a, str> {
+fn text_of<'a>(catalog: &Catalog, expr: &ast::Expr, statement: &'a str) -> Cow<'a, str> {
     if let ast::ExprKind::Call(call) = &*expr.kind
         && call.name.name.span == expr.span
         && let [sequence] = &call.args[..]
@@ -197,11 +197,10 @@ fn text_of<'a>(expr: &ast::Expr, statement: &'a str) -> Cow<'a, str> {
         && let ast::ExprKind::String(name) = &*name.kind
         && let Some(name) = parse_name(name)
     {
-        let name = format!(
-            "{}.{}",
-            quote_name(name.schema().unwrap_or_default()),
-            quote_name(name.name())
-        );
+        let bare = ast::QualifiedName::plain(name.name(), expr.span);
+        let hidden = catalog.find_relation(&bare) != catalog.find_relation(&name.0);
+        let parts = name.schema().filter(|_| hidden).into_iter().chain([name.name()]);
+        let name = parts.map(quote_name).collect::<Vec<_>>().join(".");
         return format!("nextval('{}'::regclass)", name.replace('\'', "''")).into();
     }
     statement[expr.span.range()].into()
@@ -238,7 +237,7 @@ impl Site<'_> {
                 if let StoredUse::Value(ty, _) = purpose {
                     types.push(ty);
                 }
-                let text = text_of(&expr.source, self.statement).into_owned();
+                let text = text_of(self.catalog, &expr.source, self.statement).into_owned();
                 let written = capture(self.catalog, text, self.table, types);
                 *expr = read_expr(written, std::mem::take(&mut expr.columns))?;
                 return self.bind(expr, purpose);

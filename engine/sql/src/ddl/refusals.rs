@@ -106,24 +106,36 @@ pub(super) fn refuse_lacking(
             }
         }
         if let Some(old) = before.relations.get(id) {
-            refuse_stored_row_type(
-                after,
-                old,
-                relation,
-                applied.conversions.iter().any(|c| c.0 == id),
-            )?;
+            refuse_stored_row_type(after, old, relation)?;
+            refuse_stranded_defaults(after, old, relation)?;
+        }
+    }
+    Ok(())
+}
+
+/// A default that stays when its column changes type must convert from the type that it had.
+fn refuse_stranded_defaults(catalog: &Catalog, old: &Relation, new: &Relation) -> Result<()> {
+    for (was, now) in old.columns.iter().zip(&new.columns).filter(|(was, now)| was.ty != now.ty) {
+        if let (ColumnDefault::Value(before), ColumnDefault::Value(after)) =
+            (&was.default, &now.default)
+            && let Some(value) = before.bound.as_deref().filter(|_| before.written == after.written)
+            && engine::assigned(catalog, value.without_casts().clone(), now.ty, &now.modifier)
+                .is_err()
+        {
+            let (column, ty) = (&now.name, catalog.type_name(now.ty));
+            let message = format!(
+                "default for column \"{column}\" cannot be cast automatically to type {ty}"
+            );
+            return Err(Error::new("42804", message));
         }
     }
     Ok(())
 }
 
 /// Values of a row type are not rewritten where they are stored, nor are their keys.
-fn refuse_stored_row_type(
-    catalog: &Catalog,
-    old: &Relation,
-    new: &Relation,
-    converts: bool,
-) -> Result<()> {
+fn refuse_stored_row_type(catalog: &Catalog, old: &Relation, new: &Relation) -> Result<()> {
+    let mut kept = old.columns.iter().zip(&new.columns).filter(|(_, now)| !now.dropped);
+    let converts = kept.any(|(was, now)| (was.ty, &was.modifier) != (now.ty, &now.modifier));
     let reshaped = !old.live_columns().map(|c| c.0).eq(new.live_columns().map(|c| c.0));
     let Some(row_type) = new.row_type.filter(|_| converts || reshaped) else { return Ok(()) };
     for (_, table) in

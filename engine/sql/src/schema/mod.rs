@@ -18,7 +18,7 @@ use rowproof_analyzer::catalog::{Catalog, RelationKind};
 use rowproof_analyzer::ids::{FIRST_USER_ID, RelationId, SchemaId, TypeId};
 use rowproof_values::Type;
 
-pub(crate) use index::{Index, Key, KeySource};
+pub(crate) use index::{Index, KeySource};
 pub(crate) use stored::{ColumnStatistics, Sequence, Statistics, Stored};
 pub(crate) use table::{Action, Column, Deferral, Fill, ForeignKey, Formula, Table};
 

@@ -47,10 +47,16 @@ fn a_portal_keeps_its_snapshot_and_ends_with_its_transaction() {
 #[test]
 fn a_cancel_stops_the_running_statement_only() {
     let mut conn = database("").connect();
-    let statement = conn.prepare("SELECT pg_sleep(60)", &[]).unwrap();
-    let mut portal = conn.start(&statement, &[]).unwrap();
-    conn.cancel_handle().cancel();
-    assert_eq!(conn.next(&mut portal).unwrap_err().code(), "57014");
+    let handle = conn.cancel_handle();
+    std::thread::scope(|scope| {
+        let sleeper = scope.spawn(|| conn.execute_batch("SELECT pg_sleep(60)"));
+        while !sleeper.is_finished() {
+            handle.cancel();
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        assert_eq!(sleeper.join().unwrap().unwrap_err().code(), "57014");
+    });
+    handle.cancel();
     conn.execute_batch("SELECT pg_sleep(0.001)").unwrap();
 }
 
