@@ -6,4 +6,5 @@ mod copy;
 mod files;
 mod migrations;
 mod refusals;
+mod slt;
 mod statements;
