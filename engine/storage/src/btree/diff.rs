@@ -6,7 +6,7 @@
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
-use super::node::{Root, Row, find, load_child, load_root};
+use super::node::{Root, Row, find, load_child, load_root, same_write};
 use crate::error::Result;
 use crate::pages::{Page, Pager};
 
@@ -19,14 +19,16 @@ pub(crate) fn differs(pager: &Pager, old: Root, new: Root, range: KeyRange<'_>) 
     if let (Bound::Included(key), Bound::Included(high)) = range
         && key == high
     {
-        return Ok(find(pager, old, key)?.as_ref().map(Row::cell)
-            != find(pager, new, key)?.as_ref().map(Row::cell));
+        let (old, new) = (find(pager, old, key)?, find(pager, new, key)?);
+        return Ok(!Row::same(pager, old.as_ref(), new.as_ref())?);
     }
     let (mut old, mut new) = (Frontier::new(pager, old, range)?, Frontier::new(pager, new, range)?);
     loop {
         match (old.first(), new.first()) {
             (None, None) => return Ok(false),
-            (Some((a, i)), Some((b, j))) if a.level() == b.level() && same_cell(a, i, b, j) => {
+            (Some((a, i)), Some((b, j)))
+                if a.level() == b.level() && same_cell(pager, a, i, b, j)? =>
+            {
                 old.skip();
                 new.skip();
             }
@@ -40,8 +42,8 @@ pub(crate) fn differs(pager: &Pager, old: Root, new: Root, range: KeyRange<'_>) 
     }
 }
 
-fn same_cell(a: &Page, i: usize, b: &Page, j: usize) -> bool {
-    if a.level() == 0 { a.cell(i) == b.cell(j) } else { a.child(i) == b.child(j) }
+fn same_cell(pager: &Pager, a: &Page, i: usize, b: &Page, j: usize) -> Result<bool> {
+    if a.level() == 0 { same_write(pager, a, i, b, j) } else { Ok(a.child(i) == b.child(j)) }
 }
 
 /// What remains of the range in one tree: for each page on a path, the cells not yet dealt with.

@@ -5,7 +5,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::pages::page::Stored;
+use crate::pages::page::{Stored, cell};
 use crate::pages::{Page, PageRef, Pager, chain};
 
 /// One state of one tree. The default is the empty tree, which has no pages.
@@ -49,6 +49,22 @@ pub(super) fn load_child(pager: &Pager, parent: &Page, index: usize) -> Result<A
     expect_node(pager, pager.get(parent.child(index))?, Some(parent))
 }
 
+/// Whether two cells of leaves have the same key, version stamp and value.
+pub(super) fn same_write(pager: &Pager, a: &Page, i: usize, b: &Page, j: usize) -> Result<bool> {
+    if a.cell(i) == b.cell(j) {
+        return Ok(true);
+    }
+    // Compaction moves chains. Their bytes must be compared, since a bulk load can repeat a stamp.
+    match (a.stored(i), b.stored(j)) {
+        (Stored::Chained { first, len }, Stored::Chained { first: other, .. })
+            if cell::without_pointer(a.cell(i)) == cell::without_pointer(b.cell(j)) =>
+        {
+            Ok(chain::read(pager, first, len)? == chain::read(pager, other, len)?)
+        }
+        _ => Ok(false),
+    }
+}
+
 /// A cell of a leaf.
 pub(crate) struct Row {
     pub(super) leaf: Arc<Page>,
@@ -56,9 +72,12 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// The key, the value and the version stamp: equal cells are the same write.
-    pub(crate) fn cell(&self) -> &[u8] {
-        self.leaf.cell(self.index)
+    /// Whether both are missing, or are the [same write](same_write).
+    pub(crate) fn same(pager: &Pager, a: Option<&Self>, b: Option<&Self>) -> Result<bool> {
+        match (a, b) {
+            (Some(a), Some(b)) => same_write(pager, &a.leaf, a.index, &b.leaf, b.index),
+            _ => Ok(a.is_none() && b.is_none()),
+        }
     }
 
     #[inline]

@@ -86,6 +86,11 @@ pub(crate) mod cell {
         PageRef(cell.last_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)))
     }
 
+    /// All that comes before the [`pointer()`].
+    pub(crate) fn without_pointer(cell: &[u8]) -> &[u8] {
+        &cell[..cell.len() - size_of::<PageRef>()]
+    }
+
     pub(crate) fn fits_inline(key: &[u8], value: &[u8]) -> bool {
         2 + key.len() + ROW_STAMP + value.len() <= MAX_LEAF_CELL
     }

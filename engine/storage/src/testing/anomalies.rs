@@ -2,7 +2,8 @@
 
 use std::ops::Bound;
 
-use super::fixture::{blocked, put, rows, two_rows};
+use super::disk::SimDisk;
+use super::fixture::{blocked, open, put, rows, two_rows};
 use crate::Isolation::{self, ReadCommitted, RepeatableRead, Serializable};
 use crate::{Database, Error, Options, Result, Transaction, Tree};
 
@@ -158,6 +159,35 @@ fn writing_the_same_value_is_a_conflict() {
     put(&db, "a", "1").unwrap();
     assert!(!succeeded(write(&mut txn, t, "a", 5)));
     assert!(succeeded(write(&mut txn, t, "b", 5)));
+}
+
+#[test]
+fn compaction_is_no_conflict() {
+    for level in [ReadCommitted, RepeatableRead, Serializable] {
+        let db = open(&SimDisk::new(0)).unwrap();
+        // Emptying "a" leaves room at the front of the file, to which the value of "b" moves.
+        for (key, len) in [("a", 400_000), ("b", 20_000), ("a", 0)] {
+            put(&db, key, &"x".repeat(len)).unwrap();
+        }
+        let mut txn = db.begin(level);
+        let t = txn.tree("t").unwrap();
+        scan(&mut txn);
+        txn.get(t, b"b").unwrap();
+        db.compact().unwrap();
+        txn.put(t, b"b", b"1").and_then(|()| txn.commit()).unwrap();
+    }
+}
+
+#[test]
+fn a_long_value_that_a_bulk_load_replaces_is_a_conflict() {
+    let (db, t) = two_rows();
+    // The loaded row gets the same stamp and length as the one that it replaces.
+    let mut loader = db.begin(RepeatableRead);
+    put(&db, "a", &"x".repeat(20_000)).unwrap();
+    let mut txn = db.begin(RepeatableRead);
+    loader.bulk_load(t, |load| load.push(b"a", &[b'y'; 20_000])).unwrap();
+    loader.commit().unwrap();
+    assert!(!succeeded(write(&mut txn, t, "a", 5)));
 }
 
 #[test]

@@ -110,8 +110,8 @@ impl Transaction {
 
     /// Locks a tree until the transaction ends or rolls back past this point.
     ///
-    /// At every level, [`Locked::Changed`] says that the tree has been written since the snapshot. If it
-    /// has been dropped, this fails as a write would.
+    /// At every level, [`Locked::Changed`] says that the tree has been written or compacted since the
+    /// snapshot. If it has been dropped, this fails as a write would.
     pub fn lock_tree(&mut self, tree: Tree, mode: TreeLock, wait: Wait) -> Result<Locked> {
         match self.acquire_tree(tree, mode, wait) {
             Err(Error::LockBusy) if wait == Wait::SkipLocked => return Ok(Locked::Skipped),
@@ -196,8 +196,8 @@ impl Transaction {
         }
         let (old, new) =
             (btree::find(&latest.pager, then.root, key)?, btree::find(&latest.pager, now, key)?);
-        Ok(match (old.as_ref().map(Row::cell), new.as_ref().map(Row::cell)) {
-            (old, new) if old == new => Change::None,
+        Ok(match (old.as_ref(), new.as_ref()) {
+            (old, new) if Row::same(&latest.pager, old, new)? => Change::None,
             (None, _) => Change::Inserted,
             (_, None) => Change::Deleted,
             _ => Change::Updated,
