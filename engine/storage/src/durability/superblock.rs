@@ -13,6 +13,8 @@ use crate::pages::{PAGE_SIZE, PageRef};
 pub(super) const FORMAT: u32 = 1;
 const MAGIC: &[u8; 16] = b"\x89rowproof db\r\n\x1a\n";
 pub(crate) const SIZE: usize = 512;
+/// Where the lowest byte of the generation is.
+const GENERATION_AT: u64 = 56;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Superblock {
@@ -162,6 +164,11 @@ impl Superblocks {
         self.current = next;
         for why in [Barrier::FirstSuperblock, Barrier::SecondSuperblock] {
             self.generation += 1;
+            // A write that fails could store only bytes that the old superblock has too. That one would
+            // look untouched, and `settle` would rely on it although a failed sync may have destroyed it.
+            // One byte is stored whole or not at all, and leaves the slot invalid until it is the newer.
+            self.file
+                .write_at(&[self.generation as u8], offset(self.generation) + GENERATION_AT)?;
             self.write(why)?;
         }
         Ok(())

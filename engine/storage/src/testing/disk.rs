@@ -9,6 +9,7 @@ use fastrand::Rng;
 use parking_lot::{Mutex, MutexGuard};
 
 use crate::disk::{BLOCK_SIZE, Barrier, Disk, RawFile};
+use crate::durability::superblock;
 
 const SECTOR: usize = 512;
 
@@ -25,6 +26,8 @@ pub(super) struct Faults {
     pub(super) fail_sync: Option<Barrier>,
     /// The next write fails, after storing everything.
     pub(super) fail_write: bool,
+    /// The next write of a whole superblock fails, after storing this many bytes.
+    pub(super) cut_superblock: Option<usize>,
     /// No file can grow.
     pub(super) full: bool,
 }
@@ -330,6 +333,7 @@ impl RawFile for SimFile {
     fn write_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
         let machine = &mut *self.disk.machine();
         let room = self.inode.lock().visible.len().saturating_sub(offset as usize);
+        let is_superblock = bytes.len() == superblock::SIZE;
         let (stored, result) = match machine.call(true) {
             Ok(()) if machine.faults.full && room < bytes.len() => {
                 (room, Err(machine.fail(io::ErrorKind::StorageFull)))
@@ -337,7 +341,10 @@ impl RawFile for SimFile {
             Ok(()) if std::mem::take(&mut machine.faults.fail_write) => {
                 (bytes.len(), Err(machine.fail(io::ErrorKind::Other)))
             }
-            Ok(()) => (bytes.len(), Ok(())),
+            Ok(()) => match machine.faults.cut_superblock.take_if(|_| is_superblock) {
+                Some(stored) => (stored, Err(machine.fail(io::ErrorKind::Other))),
+                None => (bytes.len(), Ok(())),
+            },
             Err(error) if machine.dead => return Err(error),
             // A write that fails may have stored any part.
             Err(error) => (machine.rng.usize(..=2 * bytes.len()).min(bytes.len()), Err(error)),

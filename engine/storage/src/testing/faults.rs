@@ -75,6 +75,40 @@ fn a_failed_sync_stops_writes_but_not_reads() {
 }
 
 #[test]
+fn one_superblock_outlives_a_failed_write_a_failed_sync_and_a_power_failure() {
+    for seed in 0..200 {
+        let disk = SimDisk::new(seed);
+        let db = open(&disk).unwrap();
+        put(&db, "a", "1").unwrap();
+        // The first bytes of a superblock are those of the one that it replaces.
+        disk.machine().faults.cut_superblock = Some([8, 56, 57, 511][seed as usize % 4]);
+        assert!(matches!(db.checkpoint(), Err(Error::Halted(_))));
+        drop(db);
+        disk.machine().faults.fail_sync = Some(Barrier::FoundSuperblock);
+        open(&disk).unwrap_err();
+        disk.machine().faults.die_after = Some(2 + seed as u32 / 4 % 4);
+        open(&disk).unwrap_err();
+        disk.restart(true);
+        let db = open(&disk).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(rows(&db.snapshot()), "a=1");
+    }
+}
+
+#[test]
+fn a_replay_that_needs_room_waits_for_it_and_loses_nothing() {
+    let (disk, db) = one_row();
+    let long = "x".repeat(1 << 20);
+    put(&db, "b", &long).unwrap();
+    kill(&disk, db);
+    let small_cache = || open_at(&disk, FILE, Options::default().cache_size(1 << 20));
+    disk.machine().faults.full = true;
+    assert!(small_cache().unwrap_err().is_disk_full());
+    assert!(rows(&open(&disk).unwrap().snapshot()) == format!("a=1 b={long}"));
+    disk.machine().faults.full = false;
+    assert!(rows(&small_cache().unwrap().snapshot()) == format!("a=1 b={long}"));
+}
+
+#[test]
 fn a_failed_automatic_checkpoint_fails_no_commit_and_is_tried_again() {
     let disk = SimDisk::new(0);
     let db = open_at(&disk, FILE, Options::default().log_size(16 << 10)).unwrap();
