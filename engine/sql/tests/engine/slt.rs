@@ -165,7 +165,7 @@ fn on_postgresql() {
     config.dbname(&name).options("-c TimeZone=UTC");
     for_each_file(|path| {
         let create =
-            format!("CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'");
+            format!("CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C.UTF-8'");
         server.batch_execute(&create).unwrap();
         let (mut client, record) = (config.connect(NoTls).unwrap(), env::var_os("ROWPROOF_RECORD"));
         let faults = run(&path, "server", record.is_some(), |sql| on_server(&mut client, sql));
