@@ -39,6 +39,29 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The modifier of a result column that a cast such as `::varchar(3)` makes.
+    pub fn cast_modifier(&self, column: ColumnId) -> Option<&Modifier> {
+        let (mut rel, mut column) = (&self.root, column);
+        loop {
+            rel = match &*rel.op {
+                Op::Projection { input, columns } => {
+                    match &columns.iter().find(|(id, _)| *id == column)?.1.kind {
+                        ExprKind::Cast(_, modifier) => return Some(modifier),
+                        ExprKind::Column(source) => column = *source,
+                        _ => return None,
+                    }
+                    input
+                }
+                Op::Sort { input, .. }
+                | Op::Limit { input, .. }
+                | Op::Distinct { input, .. }
+                | Op::Selection { input, .. }
+                | Op::Alias { input, .. } => input,
+                _ => return None,
+            };
+        }
+    }
+
     /// For a view that can be written to as it is: its select list, and the one relation under it.
     pub fn writable_source(&self) -> Option<(&[(ColumnId, Expr)], &Scan)> {
         let (mut rel, mut list) = (&self.root, None);

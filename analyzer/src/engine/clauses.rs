@@ -94,6 +94,19 @@ fn lacking_words(p: &mut Parser, ast: &Statement) -> Option<&'static str> {
     if has_pair(p, "without", "overlaps") {
         return Some("WITHOUT OVERLAPS");
     }
+    let other_than =
+        |p: &mut Parser, word, usual| has_words(p, &[word]) && !has_words(p, &[word, usual]);
+    match ast {
+        Statement::CreateTable(_) if other_than(p, "using", "heap") => {
+            return Some("a table access method");
+        }
+        Statement::CreateTable(_) | Statement::CreateIndex { .. }
+            if other_than(p, "tablespace", "pg_default") =>
+        {
+            return Some("a tablespace");
+        }
+        _ => {}
+    }
     let by_query = matches!(ast, Statement::CreateFromQuery(_) | Statement::CreateRoutine(_));
     let mut all = LACKING.iter().filter(|(words, _)| !by_query || words[0] == "on");
     all.find(|(words, _)| has_words(p, words)).map(|(_, what)| *what)

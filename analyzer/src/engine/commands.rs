@@ -147,6 +147,13 @@ pub struct Definition {
     pub(super) clauses: Arc<Clauses>,
 }
 
+impl Definition {
+    /// Whether a query defines it.
+    pub fn is_by_query(&self) -> bool {
+        matches!(*self.ast, ddl::Statement::CreateFromQuery(_))
+    }
+}
+
 /// What a definition says that a migration's replay has no use for.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clauses {

@@ -14,7 +14,7 @@ use crate::replay::{self, History};
 use crate::span::Span;
 use crate::stack::with_deep_stack;
 use crate::syntax::ast;
-use crate::syntax::ddl::{Action, Change, ColumnChange, ObjectKind, Statement};
+use crate::syntax::ddl::{Action, Change, ColumnChange, Element, ObjectKind, Statement};
 
 /// It serves every state of one database's catalog, those that are rolled back too.
 #[derive(Debug)]
@@ -27,6 +27,8 @@ pub struct Applied {
     pub types: Vec<TypeId>,
     pub functions: Vec<FunctionId>,
     pub sequences: Vec<(RelationId, SequenceOptions)>,
+    /// Each new identity's sequence that LIKE copies, with its model.
+    pub copied_sequences: Vec<(RelationId, RelationId)>,
     /// The new value of each column whose type changes, over the row as it was.
     pub conversions: Vec<(RelationId, Slot, Expr)>,
     /// A view that got a new definition.
@@ -111,6 +113,14 @@ fn target(catalog: &Catalog, definition: &Definition) -> Result<Option<RelationI
     }
 }
 
+fn identity_sequence(catalog: &Catalog, id: RelationId, column: &str) -> Option<RelationId> {
+    let table = catalog.relation(id);
+    let is_identity =
+        |slot: &Slot| matches!(table.columns[*slot].default, ColumnDefault::Identity { .. });
+    let owner = Some((id, table.slot(column).filter(is_identity)?));
+    catalog.relations.iter().filter(|(_, found)| found.owner == owner).last().map(|(id, _)| id)
+}
+
 impl Applied {
     fn read_query(
         &mut self,
@@ -164,18 +174,25 @@ impl Applied {
         id: RelationId,
     ) -> Result<()> {
         let Some(table) = after.relations.get(id) else { return Ok(()) };
+        if let Statement::CreateTable(definition) = &*definition.ast {
+            for element in &definition.elements {
+                let Element::Like(model, _) = element else { continue };
+                let model = before.resolve_relation(model)?;
+                self.copied_sequences.extend(before.relation(model).live_columns().filter_map(
+                    |(_, column)| {
+                        identity_sequence(after, id, &column.name).zip(identity_sequence(
+                            before,
+                            model,
+                            &column.name,
+                        ))
+                    },
+                ));
+            }
+        }
         for (column, options) in &definition.clauses.sequences {
             let sequence = match column {
                 None => Some(id).filter(|_| matches!(table.kind, RelationKind::Sequence)),
-                Some(column) => {
-                    let identity = |slot: &Slot| {
-                        matches!(table.columns[*slot].default, ColumnDefault::Identity { .. })
-                    };
-                    let owner = table.slot(column).filter(identity).map(|slot| (id, slot));
-                    let owned =
-                        after.relations.iter().filter(|(_, r)| owner.is_some() && r.owner == owner);
-                    owned.last().map(|(id, _)| id)
-                }
+                Some(column) => identity_sequence(after, id, column),
             };
             let Some(sequence) = sequence else {
                 let (code, message) = match column {

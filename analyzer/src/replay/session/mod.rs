@@ -127,9 +127,16 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Applies a definition that is parsed already.
+    /// Applies a definition that is parsed already. One that it cannot follow is an error.
     pub(super) fn define(&mut self, statement: Statement, span: Span) -> Result<()> {
-        self.atomically(|session| session.apply(statement, span))
+        self.atomically(|session| {
+            let doubts = session.history.doubts.len();
+            session.apply(statement, span)?;
+            match session.history.doubts.len() > doubts {
+                true => Err(refusals::invalid("0A000", span, "this change is not supported")),
+                false => Ok(()),
+            }
+        })
     }
 
     fn atomically(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {

@@ -89,6 +89,8 @@ impl Session<'_> {
                         (origin.modifier.clone(), origin.collation)
                 }
                 None => {
+                    column.modifier =
+                        plan.cast_modifier(output.column).cloned().unwrap_or_default();
                     let element = self.catalog.element_type(ty).unwrap_or(ty);
                     column.collation =
                         loosest.filter(|_| self.catalog.type_def(element).category == 'S');

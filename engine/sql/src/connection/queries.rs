@@ -68,8 +68,9 @@ fn columns(schema: &Schema, plan: &Plan) -> Result<Arc<[Column]>> {
     for output in &plan.outputs {
         let origin = plan.columns[output.column.0].origin;
         let source = origin.map(|(id, slot)| &schema.catalog.relation(id).columns[slot]);
-        let modifier =
-            source.filter(|source| source.ty == output.ty).map_or(&[][..], |s| &s.modifier);
+        let declared =
+            source.filter(|source| source.ty == output.ty).map(|source| &source.modifier);
+        let modifier = declared.or(plan.cast_modifier(output.column)).map_or(&[][..], |m| m);
         let ty = schema.ty(output.ty)?.with_modifier(modifier);
         let origin = origin.map(|(id, slot)| (id.0, slot as u16 + 1));
         columns.push(Column { name: output.name.clone(), ty, origin });

@@ -9,23 +9,11 @@ use rowproof_analyzer::engine::{Applied, Definition};
 use rowproof_analyzer::ids::{RelationId, SchemaId, TypeId};
 use rowproof_storage::{Locked, TreeLock, Wait};
 
-use super::{Editor, refusals, rewrite, validate};
+use super::refusals::{self, holds};
+use super::{Editor, expressions, rewrite, validate};
 use crate::access::Context;
 use crate::error::Result;
 use crate::plan;
-
-/// Whether a value of type `outer` can hold one of type `inner`.
-pub(super) fn holds(catalog: &Catalog, outer: TypeId, inner: TypeId) -> bool {
-    outer == inner
-        || match &catalog.type_def(outer).kind {
-            TypeKind::Array(element) => holds(catalog, *element, inner),
-            TypeKind::Domain(domain) => holds(catalog, domain.base, inner),
-            TypeKind::Composite(fields) => {
-                catalog.relation(*fields).live_columns().any(|(_, f)| holds(catalog, f.ty, inner))
-            }
-            _ => false,
-        }
-}
 
 /// Inserts the rows of a query into a table of the same columns, and counts them.
 pub(super) fn fill(cx: &mut Context, id: RelationId, plan: &Plan) -> Result<u64> {
@@ -65,10 +53,10 @@ impl Editor<'_, '_> {
         }
         self.forget_comments();
         let after = self.save()?;
-        refusals::keep_text_bound(&after, &redefined)?;
+        expressions::keep_text_bound(&after, &redefined)?;
 
         let filled = self.with_schema(&after, |cx| {
-            refusals::check_definitions(cx, &applied)?;
+            expressions::check_definitions(cx, &applied)?;
             let existing = |id: &&RelationId| {
                 [before, &after]
                     .iter()
@@ -93,9 +81,11 @@ impl Editor<'_, '_> {
                 .dropped_on_commit
                 .extend(tables.filter(|id| before.stored(**id).is_none()));
         }
-        Ok(match (filled, &applied.fill) {
-            (Some(count), _) => format!("SELECT {count}"),
-            (None, Some(_)) if definition.tag == "CREATE TABLE" => "CREATE TABLE AS".to_owned(),
+        Ok(match filled {
+            Some(count) => format!("SELECT {count}"),
+            None if definition.is_by_query() && definition.tag == "CREATE TABLE" => {
+                "CREATE TABLE AS".to_owned()
+            }
             _ => definition.tag.clone(),
         })
     }

@@ -7,6 +7,7 @@
 //! writer of rows is held up only by a change to its own table, or to one that a foreign key links.
 
 mod define;
+mod expressions;
 mod maintenance;
 mod refusals;
 mod rewrite;

@@ -1,22 +1,13 @@
 //! What a migration's replay lets pass, and the server or the engine does not.
 
-use std::collections::BTreeSet;
-
-use rowproof_analyzer::algebra::{CastMethod, Expr, ExprKind};
 use rowproof_analyzer::catalog::{
-    Catalog, ColumnDefault, Function, IndexConstraint, IndexKey, Relation, RelationKind, TypeKind,
-    Written,
+    Catalog, ColumnDefault, IndexConstraint, IndexKey, Relation, RelationKind, TypeKind,
 };
 use rowproof_analyzer::engine::{self, Applied};
-use rowproof_analyzer::ids::{FunctionId, RelationId, TypeId};
-use rowproof_values::{Kind, Type};
+use rowproof_analyzer::ids::{FIRST_USER_ID, TypeId};
 
-use super::define::holds;
 use super::tables::method;
-use crate::access::Context;
 use crate::error::{Error, Result};
-use crate::plan;
-use crate::schema::{Fill, KeySource, Schema, Table};
 
 /// Those whose types the engine has. A function of theirs that it lacks is refused when it is used.
 const EXTENSIONS: &[&str] =
@@ -75,6 +66,18 @@ pub(super) fn refuse_lacking(
     {
         return Err(Error::unsupported("renaming the schema of an extension"));
     }
+    let types = applied.types.iter().filter_map(|id| after.types.get(*id));
+    let functions = applied.functions.iter().filter_map(|id| after.functions.get(*id));
+    let mut homes =
+        (applied.relations.iter().filter_map(|id| Some(after.relations.get(*id)?.schema)))
+            .chain(types.filter(|def| def.extension.is_none()).map(|def| def.schema))
+            .chain(functions.filter(|f| f.extension.is_none()).map(|f| f.schema));
+    if let Some(schema) = homes.find(|schema| schema.0 < FIRST_USER_ID) {
+        return Err(Error::new(
+            "42501",
+            format!("permission denied for schema {}", after.schemas[&schema]),
+        ));
+    }
     let temporary = |relation: &Relation| after.schemas[&relation.schema] == "pg_temp";
     for (id, relation) in
         applied.relations.iter().filter_map(|id| Some((*id, after.relations.get(*id)?)))
@@ -90,9 +93,7 @@ pub(super) fn refuse_lacking(
             let message = "a foreign key cannot link a temporary table and a permanent one";
             return Err(Error::new("42P16", message));
         }
-        if relation.columns.len() > 1600 {
-            return Err(Error::new("54011", "tables can have at most 1600 columns"));
-        }
+        refuse_columns(after, relation)?;
         for index in &relation.indexes {
             let method = method(index);
             if !METHODS.contains(&method) {
@@ -109,6 +110,34 @@ pub(super) fn refuse_lacking(
             refuse_stored_row_type(after, old, relation)?;
             refuse_stranded_defaults(after, old, relation)?;
         }
+    }
+    Ok(())
+}
+
+fn refuse_columns(catalog: &Catalog, relation: &Relation) -> Result<()> {
+    if relation.columns.len() > 1600 {
+        return Err(Error::new("54011", "tables can have at most 1600 columns"));
+    }
+    for (slot, column) in relation.live_columns() {
+        let (name, scalar) = (&column.name, catalog.element_type(column.ty).unwrap_or(column.ty));
+        let sets = |action: &&str| matches!(*action, "null" | "default");
+        let mut keys = relation.foreign_keys.iter().filter(|key| key.columns.contains(&slot));
+        let (code, fault) = match (scalar, &column.modifier[..]) {
+            _ if matches!(catalog.type_def(scalar).kind, TypeKind::Pseudo) => {
+                ("42P16", "has a pseudo-type")
+            }
+            (TypeId::VARCHAR | TypeId::BPCHAR, [..1 | 10_485_761.., ..])
+            | (TypeId::NUMERIC, [..1 | 1001.., ..]) => {
+                ("22023", "has a length or a precision that is out of range")
+            }
+            _ if matches!(column.default, ColumnDefault::Generated(_))
+                && keys.any(|key| key.actions.iter().any(sets) || key.actions[0] == "cascade") =>
+            {
+                ("42601", "is generated, so a foreign key's action cannot set it")
+            }
+            _ => continue,
+        };
+        return Err(Error::new(code, format!("column \"{name}\" {fault}")));
     }
     Ok(())
 }
@@ -158,146 +187,15 @@ fn refuse_stored_row_type(catalog: &Catalog, old: &Relation, new: &Relation) -> 
     Ok(())
 }
 
-/// The database opens only if all its SQL text binds. The analyzer knows what depends on what, and
-/// this makes sure of it for the text that names something that has changed.
-pub(super) fn keep_text_bound(schema: &Schema, changed: &BTreeSet<u32>) -> Result<()> {
-    let affected =
-        |written: &Written| written.objects.iter().any(|object| changed.contains(&object.id));
-    for (id, relation) in schema.catalog.relations.iter().filter(|(id, _)| !changed.contains(&id.0))
-    {
-        let mut exprs = relation.stored_exprs().filter_map(|expr| expr.written.as_deref());
-        let outcome = match schema.stored(id).and_then(|stored| stored.definition.as_deref()) {
-            Some(view) if affected(view) => {
-                engine::with_stack(true, || engine::bind_view(&schema.catalog, view).map(drop))
+/// Whether a value of type `outer` can hold one of type `inner`.
+pub(super) fn holds(catalog: &Catalog, outer: TypeId, inner: TypeId) -> bool {
+    outer == inner
+        || match &catalog.type_def(outer).kind {
+            TypeKind::Array(element) => holds(catalog, *element, inner),
+            TypeKind::Domain(domain) => holds(catalog, domain.base, inner),
+            TypeKind::Composite(fields) => {
+                catalog.relation(*fields).live_columns().any(|(_, f)| holds(catalog, f.ty, inner))
             }
-            _ if exprs.any(affected) => engine::with_stack(true, || {
-                engine::bind_relation(&mut schema.catalog.clone(), id, "")
-            }),
-            _ => Ok(()),
-        };
-        if let Err(cause) = outcome {
-            let message =
-                format!("the definition of \"{}\" depends on what this changes", relation.name);
-            return Err(Error::new("2BP01", message).with_detail(cause.message));
+            _ => false,
         }
-    }
-    Ok(())
-}
-
-fn is_immutable(catalog: &Catalog, expr: &Expr) -> bool {
-    let varies = |id: FunctionId| catalog.function(id).volatile || catalog.function(id).stable;
-    let by_settings = |ty: TypeId| "DTEACR".contains(catalog.type_def(ty).category);
-    let mutable = |expr: &Expr| match &expr.kind {
-        ExprKind::Call { function, .. } | ExprKind::Cast(CastMethod::Function(function), _) => {
-            varies(*function)
-        }
-        ExprKind::Operator(operator) | ExprKind::Quantified { operator, .. } => {
-            varies(catalog.operator(*operator).function)
-        }
-        ExprKind::Cast(CastMethod::Text, _) => by_settings(expr.ty) || by_settings(expr.args[0].ty),
-        ExprKind::Special(_) => expr.args.is_empty(),
-        _ => false,
-    };
-    expr.find(&mutable).is_none()
-}
-
-fn is_ordered(ty: &Type) -> bool {
-    !matches!(ty.kind(), Kind::Json | Kind::JsonPath)
-        && ty.element().is_none_or(is_ordered)
-        && ty.fields().iter().all(|field| is_ordered(&field.ty))
-}
-
-/// Looks at what the statement has defined, by the new definitions. The engine must be able to run
-/// each expression, so that a table which it accepts can be written to.
-pub(super) fn check_definitions(cx: &mut Context, applied: &Applied) -> Result<()> {
-    let (schema, catalog) = (cx.schema, &cx.schema.catalog);
-    for (id, def) in applied.types.iter().filter_map(|id| Some((*id, catalog.types.get(*id)?))) {
-        if matches!(def.kind, TypeKind::Domain(_) | TypeKind::Composite(_)) {
-            schema.ty(id)?;
-            let rules = schema.domain_rules(id)?;
-            rules
-                .iter()
-                .flat_map(|rule| &rule.check)
-                .try_for_each(|check| plan::prepare(check, cx))?;
-        }
-    }
-    for id in &applied.relations {
-        if schema.stored(*id).is_some_and(|stored| stored.tree.is_some()) {
-            check_table(cx, *id, &*schema.table(*id)?)?;
-        }
-    }
-    if cx.session.settings.current.check_function_bodies {
-        for function in applied.functions.iter().filter_map(|id| catalog.functions.get(*id)) {
-            check_body(catalog, function).map_err(Error::without_position)?;
-        }
-    }
-    Ok(())
-}
-
-fn check_table(cx: &mut Context, id: RelationId, table: &Table) -> Result<()> {
-    let (catalog, mut fixed) = (&cx.schema.catalog, Vec::new());
-    let relation = catalog.relation(id);
-    for (slot, column) in table.live_columns() {
-        match &column.fill {
-            Fill::Default(formula) => plan::prepare(formula, cx)?,
-            Fill::Generated(formula) => fixed.push(("generation expression", formula)),
-            _ => {}
-        }
-        let generated =
-            |slot: usize| matches!(relation.columns[slot].default, ColumnDefault::Generated(_));
-        if let ColumnDefault::Generated(expr) = &relation.columns[slot].default
-            && let Some((name, _)) = expr.columns.iter().find(|read| generated(read.1))
-        {
-            let message =
-                format!("cannot use generated column \"{name}\" in column generation expression");
-            return Err(Error::new("42P17", message));
-        }
-    }
-    for index in &table.indexes {
-        fixed.extend(index.predicate.iter().map(|formula| ("index predicate", formula)));
-        for key in &index.keys {
-            if !is_ordered(&key.ty) {
-                let message = format!(
-                    "data type {} has no default operator class for access method \"btree\"",
-                    key.ty
-                );
-                return Err(Error::new("42704", message));
-            }
-            if let KeySource::Expression(formula) = &key.source {
-                fixed.push(("index expression", formula));
-            }
-        }
-    }
-    for (place, formula) in fixed {
-        if !is_immutable(catalog, &formula.expr) {
-            return Err(Error::new(
-                "42P17",
-                format!("functions in {place} must be marked IMMUTABLE"),
-            ));
-        }
-        plan::prepare(formula, cx)?;
-    }
-    table.checks.iter().try_for_each(|(_, condition)| plan::prepare(condition, cx))
-}
-
-fn check_body(catalog: &Catalog, function: &Function) -> Result<()> {
-    let is_pseudo = |ty: TypeId| matches!(catalog.type_def(ty).kind, TypeKind::Pseudo);
-    let params: Vec<_> = function.params.iter().map(|param| param.ty).collect();
-    if function.body.is_none() || params.iter().copied().any(is_pseudo) {
-        return Ok(());
-    }
-    let plans = engine::bind_body(catalog, function, &params)?;
-    let converts = |from: TypeId| {
-        let value = Expr::leaf(ExprKind::Null, from, Default::default());
-        engine::assigned(catalog, value, function.returns, &Vec::new()).is_ok()
-    };
-    let fits = match plans.last().map_or(&[][..], |plan| &plan.outputs) {
-        _ if function.returns == TypeId::VOID => true,
-        [] => false,
-        _ if is_pseudo(function.returns) || catalog.composite(function.returns).is_some() => true,
-        outputs => outputs.len() == 1 && converts(outputs[0].ty),
-    };
-    let returns = catalog.type_name(function.returns);
-    let message = format!("return type mismatch in function declared to return {returns}");
-    if fits { Ok(()) } else { Err(Error::new("42P13", message)) }
 }

@@ -86,6 +86,10 @@ impl Given<'_> {
 
 impl Editor<'_, '_> {
     pub(super) fn define_sequences(&mut self, applied: &Applied) -> Result<()> {
+        for (id, model) in &applied.copied_sequences {
+            self.stored(*id).sequence = self.sequence(*model);
+            self.restart_sequence(*id, None, false);
+        }
         for (id, options) in &applied.sequences {
             let column = self.identity_type(*id);
             self.alter_sequence(*id, &Given(options), column)?;

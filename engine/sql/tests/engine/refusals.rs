@@ -29,6 +29,11 @@ const LACKING: &str = "
     ALTER TABLE t ADD b int, FORCE ROW LEVEL SECURITY
     ALTER TABLE t DISABLE TRIGGER ALL
     ALTER TABLE t OWNER TO someone
+    ALTER FUNCTION lower(text) RENAME TO other
+    CREATE TABLE u (a int) TABLESPACE elsewhere
+    CREATE TYPE e AS ENUM ('a'); CREATE TABLE u (x e[] DEFAULT '{a}'); ALTER TYPE e RENAME VALUE 'a' TO 'b'
+    CREATE EXTENSION citext; ALTER SCHEMA public RENAME TO other
+    SET enable_seqscan = off
     ALTER DATABASE postgres SET search_path = other
     REVOKE ALL ON t FROM PUBLIC
     DO 'BEGIN END'
