@@ -121,7 +121,9 @@ pub(super) struct Builder {
     text: String,
     children: Vec<(String, Jsonb)>,
     keys: HashSet<String>,
-    size: usize,
+    /// In `jsonb`, a repeated key is an error only at the end.
+ duplicate: Option<Error>,
+ size: usize,
 }
 
 impl Builder {
@@ -138,7 +140,9 @@ impl Builder {
         if key.0.is_null() {
             let code = if self.style.binary { "22023" } else { "22004" };
             return Err(Error::new(code, "null value not allowed for object key"));
-        } else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_))
+        } else if self.style.binary && self.style.absent && !self.style.unique && value.0.is_null() {
+ return Ok(());
+} else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_))
             || matches!(key.1.kind(), Kind::Json)
         {
             return Err(Error::parameter(
@@ -149,7 +153,9 @@ impl Builder {
         if self.style.unique {
             self.size += key.len() + size_of::<String>();
             if !self.keys.insert(key.to_string()) {
-                return Err(scan::duplicate_key(&key));
+                let error = scan::duplicate_key(&key);
+ if !self.style.binary { return Err(error); }
+ self.duplicate.get_or_insert(error);
             }
         }
         self.push(&key, value, cx)
@@ -182,7 +188,8 @@ impl Builder {
     }
 
     pub(super) fn finish(&self) -> Result<Value> {
-        let (text, members) =
+        self.duplicate.clone().map_or(Ok(()), Err)?;
+let (text, members) =
             (&self.text, self.children.iter().map(|(key, value)| (key.as_str(), value.root())));
         Ok(match self.style {
             Style { binary: true, object: true, .. } => Jsonb::object(members)?.into(),

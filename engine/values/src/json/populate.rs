@@ -29,16 +29,21 @@ pub(super) fn value(document: Document, ty: &Type, base: &Value, cx: &Context) -
     }
 }
 
+/// The type of the records that are made from `base`, where a call says `ty`.
+pub(super) fn row_type<'a>(ty: &'a Type, base: &'a Value) -> Result<&'a Type> {
+    refuse_domain(ty)?;
+    match (ty.kind(), base) {
+        (Kind::Composite(_), _) => Ok(ty),
+        (Kind::Record, Value::Record(base)) => Ok(&base.ty),
+        (Kind::Record, _) => Err(Error::new("0A000", "could not determine row type for result")
+            .with_hint("Pass a record that is not NULL, or list the columns in FROM.")),
+        _ => Err(Error::new("42804", "the first argument must be of a row type")),
+    }
+}
+
 pub(super) fn record(document: Document, ty: &Type, base: &Value, cx: &Context) -> Result<Value> {
-    let ty = base.as_record().map_or(ty, |base| &base.ty);
-    if !matches!(ty.kind(), Kind::Composite(_)) {
-        return Err(Error::new("0A000", "could not determine row type for result")
-            .with_hint("Provide a non-null record argument, or call the function in the FROM clause using a column definition list."));
-    } else if document.shape() != Shape::Object {
-        return Err(Error::parameter(format!(
-            "cannot make a record of a JSON {}",
-            document.shape().name()
-        )));
+    if document.shape() != Shape::Object {
+        return Err(Error::parameter(format!("cannot make a record of a JSON {}", document.shape().name())));
     }
     let members = document.children()?;
     let fields = ty.fields().iter().enumerate().map(|(index, field)| {

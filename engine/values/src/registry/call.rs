@@ -32,6 +32,13 @@ impl Call {
         Call { args, result, spread: false, order: Vec::new(), memo: Mutex::new(None) }
     }
 
+    /// A row of a function with several outputs, which have these names and built-in types.
+    pub(crate) fn row(&self, outputs: &[(&str, &str)], fields: Vec<Value>) -> Result<Value> {
+        let field = |(name, ty): &(&str, &str)| Some((name.to_string(), Type::named(ty)?));
+        let ty = self.memo("", || Ok(Type::record(outputs.iter().filter_map(field))))?;
+        Ok(crate::Record::new(Type::clone(&ty), fields).into())
+    }
+
     /// What `make` gave the last time, if that was for the same key. It keeps a compiled pattern.
     pub(crate) fn memo<T: Any + Send + Sync>(
         &self,

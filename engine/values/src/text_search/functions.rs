@@ -10,7 +10,7 @@ use super::words::{Config, config_oid};
 use crate::array::Array;
 use crate::error::{Error, Result};
 use crate::json::{Document, Shape};
-use crate::record::Record;
+
 use crate::registry::{Args, Registry, Rows};
 use crate::types::Kind;
 use crate::value::Value;
@@ -150,8 +150,8 @@ fn ranking<'a>(a: &Args<'a>) -> Result<Ranking<'a>> {
 
 fn excerpt(a: &Args) -> Result<Value> {
     let (config, at) = config(a)?;
-    let (query, options) = (a[at + 1].as_tsquery()?, Options::read(a.text(at + 2).unwrap_or(""))?);
-    let mark = |text: &str| headline(text, query, config, &options);
+    let (query, options) = (a[at + 1].as_tsquery()?, a.text(at + 2).unwrap_or(""));
+    let mark = |text: &str| headline(text, query, config, &Options::read(options)?);
     if is_document(a, at)? {
         Document::of(&a[at])?.rewritten(&|_, _| true, &mark)
     } else {
@@ -176,11 +176,11 @@ fn lists(lexemes: &Value, entry: &Entry) -> bool {
 /// The positions of the second go on from the last of the first.
 fn concatenate(a: &Args) -> Result<Value> {
     let last = entries(a)?.flat_map(Entry::places).map(Place::position).max().unwrap_or(0);
-    let moved = |place: Place| Place::new(place.position() + last, place.weight());
-    let second = a[1]
-        .as_tsvector()?
-        .entries()
-        .map(|entry| (entry.lexeme, entry.places().map(moved).collect()));
+    let second = a[1].as_tsvector()?.entries().map(|entry| {
+        let mut moved: Vec<_> = entry.places().map(|place| Place::new(place.position() + last, place.weight())).collect();
+        moved.dedup_by_key(|place| place.position());
+        (entry.lexeme, moved)
+    });
     rebuilt(entries(a)?.map(Entry::owned).chain(second))
 }
 
@@ -236,7 +236,8 @@ fn unnest(a: &Args) -> Result<Rows> {
         };
         let positions = each(|place| (place.position() as i64).into());
         let weights = each(|place| WEIGHTS[usize::from(place.weight())].to_string().into());
-        Ok(Record::new(a.call.result.clone(), vec![entry.lexeme.into(), positions, weights]).into())
+        let outputs = [("lexeme", "text"), ("positions", "_int2"), ("weights", "_text")];
+a.call.row(&outputs, vec![entry.lexeme.into(), positions, weights])
     };
     Ok(Box::new(entries(a)?.map(row).collect::<Vec<_>>().into_iter()))
 }

@@ -142,6 +142,9 @@ pub(super) fn headline(
         words.push(Word { token, position, term: terms.next(), repeated: false });
         words.extend(terms.map(|term| Word { token, position, term: Some(term), repeated: true }));
     }
+    if query.has_phrase() && !options.whole && words.iter().any(|word| word.repeated) {
+        return Err(Error::unsupported("ts_headline of a phrase query in which two terms match one word"));
+    }
     let text = Text { words, query, options };
     let shown = if options.whole { 0..text.words.len() } else { text.best(&text.requirements()?) };
     let mut out = String::new();

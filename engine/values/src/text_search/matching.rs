@@ -3,7 +3,7 @@
 //! Under a phrase operator an operand stands for positions: those at which a match of it ends, or
 //! for a negation all but those.
 
-use super::query::{Item, Join, Term, TsQuery};
+use super::query::{Join, Term, TsQuery};
 use super::vector::TsVector;
 
 /// Where an operand matches.
@@ -83,7 +83,7 @@ impl Hits {
 
 /// `find` says whether a term is there, and if it is asked to, where.
 pub(super) fn holds(query: &TsQuery, mut find: impl FnMut(&Term, bool) -> (bool, Hits)) -> bool {
-    let has_phrase = query.items().iter().any(|item| matches!(item, Item::Join(Join::Phrase(_))));
+    let has_phrase = query.has_phrase();
     let joined = |left: (bool, Hits), join, right: (bool, Hits)| {
         let hits = if has_phrase { Hits::joined(&left.1, join, &right.1) } else { Hits::default() };
         match join {

@@ -45,7 +45,7 @@ fn columns() -> Vec<(Type, Vec<Value>)> {
     columns
 }
 
-fn encoded(value: &Value, ty: &Type, order: Order) -> Vec<u8> {
+pub(crate) fn encoded(value: &Value, ty: &Type, order: Order) -> Vec<u8> {
     let mut bytes = Vec::new();
     key::encode(value, ty, order, &mut bytes).unwrap();
     bytes

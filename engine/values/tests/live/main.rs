@@ -5,6 +5,7 @@ mod codecs;
 mod forms;
 mod functions;
 mod generated;
+mod grammars;
 mod patterns;
 mod recorded;
 mod samples;

@@ -245,13 +245,15 @@ impl<'a> Lowerer<'a> {
         ordinality: Option<ColumnId>,
     ) -> Result<Node> {
         let mut lowered = Vec::new();
-        for TableCall { call, columns, fields, .. } in calls {
+        for TableCall { call, columns, fields, modifiers, .. } in calls {
             let plan = self.plan()?;
-            let field = |id: &ColumnId| {
-                Ok((plan.columns[id.0].name.clone(), self.ty(plan.columns[id.0].ty)?))
+            let field = |(at, id): (usize, &ColumnId)| {
+                let modifier = modifiers.get(at).map_or(&[][..], Vec::as_slice);
+                let column = &plan.columns[id.0];
+                Ok((column.name.clone(), self.ty(column.ty)?.with_modifier(modifier)))
             };
             let described = (*fields && call.ty == TypeId::RECORD)
-                .then(|| columns.iter().map(field).collect::<Result<Vec<_>>>());
+                .then(|| columns.iter().enumerate().map(field).collect::<Result<Vec<_>>>());
             let (result, columns) =
                 (described.transpose()?.map(Type::record), self.define_all(columns));
             lowered.push(self.set_call(call, result, columns, *fields)?);

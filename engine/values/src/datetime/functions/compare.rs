@@ -82,7 +82,10 @@ fn overlaps(a: &Args) -> Result<Value> {
 /// Whether a value is on the given side of `base` plus or minus an offset.
 fn in_range(a: &Args) -> Result<Value> {
     let (offset, subtract, less) = (a[2].as_interval()?, a.bool(3)?, a.bool(4)?);
-    let is_time = matches!(a[0], Value::Time(_) | Value::TimeTz(_));
+    for date in a.values.iter().flat_map(Value::as_date) {
+ date.to_timestamp()?;
+}
+let is_time = matches!(a[0], Value::Time(_) | Value::TimeTz(_));
     if if is_time { offset.micros < 0 } else { offset < Interval::default() } {
         return Err(Error::new("22013", "invalid preceding or following size in window function"));
     }

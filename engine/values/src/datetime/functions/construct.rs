@@ -22,7 +22,9 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("make_interval", |a| {
         let int = |index| a.int(index).map(i128::from);
         let seconds = (a.float(6)? * 1e6).round_ties_even();
-        if seconds.is_nan() || seconds.abs() > 1e19 {
+        if seconds.is_infinite() && a.float(6)?.is_finite() {
+            return Err(Error::new("22003", "value out of range: overflow"));
+        } else if seconds.is_nan() || seconds.abs() > 1e19 {
             return Err(out_of_range("interval"));
         }
         let time = Clock { hour: a.int(4)?, minute: a.int(5)?, ..Clock::default() }.micros();

@@ -89,6 +89,17 @@ pub(super) fn read(text: &str, time_only: bool, cx: &Context) -> Parsed<Reading>
     reader.finish().map(Reading::Point)
 }
 
+/// Runs of digits or of letters. The character after each is a separator, whatever it is.
+fn date_parts(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        text = text.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
+        let class = if text.bytes().next()?.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
+        let (part, rest) = text.split_at(text.bytes().take_while(class).count());
+        text = rest.get(1..).unwrap_or_default();
+        Some(part)
+    })
+}
+
 impl Reader {
     fn give(&mut self, fields: u16) -> Parsed<()> {
         let repeated = self.given & fields != 0;
@@ -106,7 +117,7 @@ impl Reader {
     }
 
     fn exact_day(&mut self, number: i64) -> Parsed<()> {
-        (self.day, self.exact_year) = (Day::of(number), true);
+        self.day = Day::of(number);
         self.give(DATE)
     }
 
@@ -120,7 +131,7 @@ impl Reader {
             return Err(Fault::Syntax);
         }
         match clock(text, false)? {
-            clock if clock.is_time_of_day() => self.time(clock),
+            clock if self.time_only || clock.is_time_of_day() => self.time(clock),
             _ => Err(Fault::Field),
         }
     }
@@ -137,16 +148,14 @@ impl Reader {
         let (number, west) =
             text.split_once('-').filter(|_| !self.has(TIME)).ok_or(Fault::Syntax)?;
         self.zone(Zone::Offset(offset(-1, west)?), 0)?;
-        if self.prefix.is_some() {
-            self.digits(number)
+        if self.prefix.is_some() && !self.time_only { self.digits(number)
         } else {
             self.run_together(number, self.time_only)
         }
     }
 
     fn date(&mut self, text: &str) -> Parsed<()> {
-        let parts =
-            || text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
+        let parts = || date_parts(text);
         let is_number = |part: &&str| part.starts_with(|c: char| c.is_ascii_digit());
         let mut named_month = false;
         for word in parts().filter(|part| !is_number(part)) {
@@ -162,7 +171,8 @@ impl Reader {
         match (self.prefix.take(), text.find('.')) {
             (Some(Keyword::JulianFollows), point) => {
                 let (day, rest) = small(text)?;
-                self.exact_day(day - JULIAN_EPOCH)?;
+                self.exact_year = true;
+self.exact_day(day - JULIAN_EPOCH)?;
                 let micros = (fraction(rest)? * DAY as f64) as i64;
                 point.map_or(Ok(()), |_| self.time(Clock::of(micros)))
             }

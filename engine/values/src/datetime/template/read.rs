@@ -219,7 +219,7 @@ impl Reader<'_> {
     fn field(&mut self, field: &Field, fixed: bool, cx: &Context) -> Result<()> {
         let name = field.name;
         let gregorian =
-            ["D", "J", "MM", "MON", "RM", "W", "Y"].iter().any(|start| name.starts_with(start));
+            ["D", "MM", "MON", "RM", "W", "Y"].iter().any(|start| name.starts_with(start));
         if (gregorian || name.starts_with('I'))
             && !matches!(name, "DAY" | "DY")
             && self.iso.replace(!gregorian) == Some(gregorian)

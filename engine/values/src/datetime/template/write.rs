@@ -108,8 +108,7 @@ impl Subject<'_> {
             "W" => ((day.day - 1) / 7 + 1, 0),
             "WW" => ((of_year() - 1) / 7 + 1, 2 - usize::from(of_year() < -12)),
             "IW" => (dated()?.iso_week().1, 2),
-            "Q" if day.month == 0 => return Ok(Some(String::new())),
-            "Q" => ((day.month - 1) / 3 + 1, 0),
+            "Q" if day.month != 0 => ((day.month - 1) / 3 + 1, 0),
             "CC" if self.is_interval => (day.year / 100, 2),
             "CC" => (if day.year > 0 { (day.year - 1) / 100 + 1 } else { day.year / 100 - 1 }, 2),
             "Y,YYY" => {

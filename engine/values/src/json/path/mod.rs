@@ -150,8 +150,9 @@ fn search<T>(
     let members = given.into_iter().flat_map(|given| given.members());
     let variables: Vec<_> =
         members.map(|(name, value)| (name, Found::Json(value.into()))).collect();
-    match run(&Search::new(a[1].as_jsonpath()?, a[0].as_jsonb()?.root(), &variables, zoned, a.cx)) {
-        Err(Stop::Mismatch(_)) if is_silent(a) => Ok(None),
+    let (root, path, silent) = (a[0].as_jsonb()?.root(), a[1].as_jsonpath()?, is_silent(a));
+match run(&Search { path, root, variables: &variables, zoned, silent, cx: a.cx }) {
+ Err(Stop::Mismatch(_)) if silent => Ok(None),
         result => result.map(Some).map_err(Stop::into_error),
     }
 }

@@ -129,13 +129,11 @@ pub(super) fn read(
     let unknown = || mismatch("22031", format!("{method} format is not recognized: \"{text}\""));
     let parse = |ty| builtin(ty).and_then(|ty| ty.parse(text, search.cx)).ok();
     let value = recognize(text).and_then(parse).ok_or_else(unknown)?;
-    let written = match (&value, parse("timestamp")) {
-        (Value::TimestampTz(at), Some(Value::Timestamp(local))) => {
-            TimeZone::fixed((local.0 - at.0) / 1_000_000)
-        }
+    let written = match (parse("timestamptz"), parse("timestamp")) {
+        (Some(Value::TimestampTz(at)), Some(Value::Timestamp(local))) => TimeZone::fixed((local.0 - at.0) / 1_000_000),
         _ => None,
     };
-    let mut moment = Moment { value, zone: written.unwrap_or_else(|| search.cx.time_zone.clone()) };
+    let mut moment = Moment { value, zone: written.unwrap_or_default() };
     if let Some([_, ty, _]) = TYPES.into_iter().find(|names| names[0] == method) {
         let cast = moment.cast(ty, search).map_err(Stop::Failure)?.ok_or_else(unknown)?;
         let precision = integers(args).ok_or_else(unknown)?;

@@ -41,12 +41,14 @@ type Flow = Result<(), Stop>;
 type Sink<'s> = &'s mut dyn FnMut(Item) -> Flow;
 
 pub(in crate::json) struct Search<'a> {
-    path: &'a JsonPath,
-    root: Node<'a>,
-    variables: &'a [(&'a str, Found)],
+    pub path: &'a JsonPath,
+    pub root: Node<'a>,
+    pub variables: &'a [(&'a str, Found)],
     /// Whether the session's time zone may be used.
-    pub(super) zoned: bool,
-    pub(super) cx: &'a Context,
+    pub zoned: bool,
+    /// Whether the caller catches a mismatch.
+    pub silent: bool,
+    pub cx: &'a Context,
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +57,7 @@ struct Scope<'a> {
     last: i64,
     /// What is missing or of the wrong shape is passed over.
     lenient: bool,
+ silent: bool,
 }
 
 impl Found {
@@ -143,22 +146,12 @@ impl Scope<'_> {
 }
 
 impl<'a> Search<'a> {
-    pub(in crate::json) fn new(
-        path: &'a JsonPath,
-        root: Node<'a>,
-        variables: &'a [(&'a str, Found)],
-        zoned: bool,
-        cx: &'a Context,
-    ) -> Search<'a> {
-        Search { path, root, variables, zoned, cx }
-    }
-
     fn is_lax(&self) -> bool {
         !self.path.0.strict
     }
 
     fn scope(&self) -> Scope<'a> {
-        Scope { current: Item::Json(self.root), last: -1, lenient: self.is_lax() }
+        Scope { current: Item::Json(self.root), last: -1, lenient: self.is_lax(), silent: self.silent }
     }
 
     pub(in crate::json) fn find(&self, found: &mut Vec<Found>) -> Flow {
@@ -174,6 +167,10 @@ impl<'a> Search<'a> {
 
     /// A strict search goes on to the end, where there may be an error.
     fn any(&self, expr: &Expr, scope: Scope) -> Result<bool, Stop> {
+        // As in PostgreSQL, a sign here passes over what is not a number.
+        if let (Expr::Signed(_, operand), true) = (expr, self.is_lax()) {
+            return Ok(self.operands(operand, scope, true)?.iter().any(|found| found.item().number().is_some()));
+        }
         let mut found = false;
         let flow = self.expr(expr, scope, &mut |_| {
             found = true;
@@ -293,7 +290,7 @@ impl<'a> Search<'a> {
             (Step::AllElements | Step::Elements(_), ..) => {
                 scope.needs("22039", "array accessor", "array")
             }
-            (Step::Descendants(first, last), ..) => descend(item, *first, *last, &mut |item| {
+            (Step::Descendants(first, last), ..) => descend(item, (*first, *last), scope.silent, &mut |item| {
                 self.steps(rest, item, Scope { lenient: true, ..scope }, sink)
             }),
             (Step::Filter(condition), ..) => {
@@ -364,13 +361,13 @@ impl<'a> Search<'a> {
         match expr {
             Expr::Not(inner) => Ok(self.truth(inner, scope)?.map(|truth| !truth)),
             Expr::IsUnknown(inner) => Ok(Some(self.truth(inner, scope)?.is_none())),
-            Expr::Exists(inner) => caught(self.any(inner, scope)),
+            Expr::Exists(inner) => caught(self.any(inner, Scope { silent: true, ..scope })),
             Expr::Binary(operator @ ("&&" | "||"), sides) => {
                 let (decisive, left) = (Some(*operator == "||"), self.truth(&sides[0], scope)?);
                 let right = if left == decisive { left } else { self.truth(&sides[1], scope)? };
                 Ok(if right == decisive { right } else { left.and(right) })
             }
-            _ => self.test(expr, scope),
+            _ => self.test(expr, Scope { silent: true, ..scope }),
         }
     }
 
@@ -468,9 +465,12 @@ fn calculate(operator: &str, left: &[Found], right: &[Found]) -> Result<Numeric,
 }
 
 /// An item and all within it, between two levels. `{last}` alone selects the scalars.
-fn descend(item: Item, first: u32, last: u32, next: Sink) -> Flow {
-    if first == 0 {
-        next(item)?;
+fn descend(item: Item, (first, last): (u32, u32), silent: bool, next: Sink) -> Flow {
+    let is_container = item.array().or(item.object()).is_some();
+    match if first == 0 { next(item) } else { Ok(()) } {
+        // As in PostgreSQL, this does not keep the search from what is inside.
+        Err(Stop::Mismatch(_)) if silent && is_container => {}
+        flow => flow?,
     }
     let Item::Json(root) = item else { return Ok(()) };
     let mut open = vec![root.children()];

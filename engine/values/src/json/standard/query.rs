@@ -48,7 +48,8 @@ fn converted(result: Result<Value>) -> Result<Value, Stop> {
 impl Query<'_> {
     pub(super) fn run(&self, function: &str, document: Node, path: &JsonPath) -> Result<Value> {
         populate::refuse_domain(self.ty)?;
-        let search = Search::new(path, document, self.variables, true, self.args.cx);
+        let (variables, silent) = (self.variables, self.clauses.on_error != Some(Behaviour::Error));
+let search = Search { path, root: document, variables, zoned: true, silent, cx: self.args.cx };
         let mut found = Vec::new();
         let result = match function {
             "json_exists" => search

@@ -70,6 +70,10 @@ impl TsQuery {
         self.0.iter().filter_map(|item| if let Item::Term(term) = item { Some(term) } else { None })
     }
 
+    pub(super) fn has_phrase(&self) -> bool {
+        self.0.iter().any(|item| matches!(item, Item::Join(Join::Phrase(_))))
+    }
+
     /// Computes from the terms up. `None` for an empty query.
     pub(super) fn fold<'a, T>(
         &'a self,
