@@ -122,8 +122,8 @@ pub(super) struct Builder {
     children: Vec<(String, Jsonb)>,
     keys: HashSet<String>,
     /// In `jsonb`, a repeated key is an error only at the end.
- duplicate: Option<Error>,
- size: usize,
+    duplicate: Option<Error>,
+    size: usize,
 }
 
 impl Builder {
@@ -140,9 +140,9 @@ impl Builder {
         if key.0.is_null() {
             let code = if self.style.binary { "22023" } else { "22004" };
             return Err(Error::new(code, "null value not allowed for object key"));
-        } else if self.style.binary && self.style.absent && !self.style.unique && value.0.is_null() {
- return Ok(());
-} else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_))
+        } else if self.style.absent && !self.style.unique && value.0.is_null() {
+            return Ok(());
+        } else if matches!(key.0, Value::Array(_) | Value::Record(_) | Value::Jsonb(_))
             || matches!(key.1.kind(), Kind::Json)
         {
             return Err(Error::parameter(
@@ -154,8 +154,10 @@ impl Builder {
             self.size += key.len() + size_of::<String>();
             if !self.keys.insert(key.to_string()) {
                 let error = scan::duplicate_key(&key);
- if !self.style.binary { return Err(error); }
- self.duplicate.get_or_insert(error);
+                if !self.style.binary {
+                    return Err(error);
+                }
+                self.duplicate.get_or_insert(error);
             }
         }
         self.push(&key, value, cx)
@@ -189,7 +191,7 @@ impl Builder {
 
     pub(super) fn finish(&self) -> Result<Value> {
         self.duplicate.clone().map_or(Ok(()), Err)?;
-let (text, members) =
+        let (text, members) =
             (&self.text, self.children.iter().map(|(key, value)| (key.as_str(), value.root())));
         Ok(match self.style {
             Style { binary: true, object: true, .. } => Jsonb::object(members)?.into(),

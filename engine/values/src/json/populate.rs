@@ -43,7 +43,10 @@ pub(super) fn row_type<'a>(ty: &'a Type, base: &'a Value) -> Result<&'a Type> {
 
 pub(super) fn record(document: Document, ty: &Type, base: &Value, cx: &Context) -> Result<Value> {
     if document.shape() != Shape::Object {
-        return Err(Error::parameter(format!("cannot make a record of a JSON {}", document.shape().name())));
+        return Err(Error::parameter(format!(
+            "cannot make a record of a JSON {}",
+            document.shape().name()
+        )));
     }
     let members = document.children()?;
     let fields = ty.fields().iter().enumerate().map(|(index, field)| {

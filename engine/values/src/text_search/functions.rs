@@ -177,7 +177,10 @@ fn lists(lexemes: &Value, entry: &Entry) -> bool {
 fn concatenate(a: &Args) -> Result<Value> {
     let last = entries(a)?.flat_map(Entry::places).map(Place::position).max().unwrap_or(0);
     let second = a[1].as_tsvector()?.entries().map(|entry| {
-        let mut moved: Vec<_> = entry.places().map(|place| Place::new(place.position() + last, place.weight())).collect();
+        let mut moved: Vec<_> = entry
+            .places()
+            .map(|place| Place::new(place.position() + last, place.weight()))
+            .collect();
         moved.dedup_by_key(|place| place.position());
         (entry.lexeme, moved)
     });
@@ -237,7 +240,7 @@ fn unnest(a: &Args) -> Result<Rows> {
         let positions = each(|place| (place.position() as i64).into());
         let weights = each(|place| WEIGHTS[usize::from(place.weight())].to_string().into());
         let outputs = [("lexeme", "text"), ("positions", "_int2"), ("weights", "_text")];
-a.call.row(&outputs, vec![entry.lexeme.into(), positions, weights])
+        a.call.row(&outputs, vec![entry.lexeme.into(), positions, weights])
     };
     Ok(Box::new(entries(a)?.map(row).collect::<Vec<_>>().into_iter()))
 }

@@ -143,7 +143,9 @@ pub(super) fn headline(
         words.extend(terms.map(|term| Word { token, position, term: Some(term), repeated: true }));
     }
     if query.has_phrase() && !options.whole && words.iter().any(|word| word.repeated) {
-        return Err(Error::unsupported("ts_headline of a phrase query in which two terms match one word"));
+        return Err(Error::unsupported(
+            "ts_headline of a phrase query in which two terms match one word",
+        ));
     }
     let text = Text { words, query, options };
     let shown = if options.whole { 0..text.words.len() } else { text.best(&text.requirements()?) };

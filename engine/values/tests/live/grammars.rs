@@ -51,7 +51,9 @@ static RULES: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
 
 fn generate(rule: &str, depth: usize, rng: &mut Rng) -> String {
     let choice = RULES[rule][if depth > 6 { 0 } else { rng.usize(..RULES[rule].len()) }];
-    let part = |(index, part)| if index % 2 == 0 { from_visible(part) } else { generate(part, depth + 1, rng) };
+    let part = |(index, part)| {
+        if index % 2 == 0 { from_visible(part) } else { generate(part, depth + 1, rng) }
+    };
     choice.split(['«', '»']).enumerate().map(part).collect()
 }
 
@@ -69,7 +71,9 @@ fn cases(count: usize, rng: &mut Rng) -> Vec<(&'static str, Vec<Case>)> {
     let mut case = |call: &'static str| {
         let mut words = call.split(' ');
         let (result, function) = (ty(words.next().unwrap()).unwrap(), words.next().unwrap());
-        let args = words.flat_map(|arg| arg.split_once(':')).map(|(name, rule)| (name, generate(rule, 0, rng)));
+        let args = words
+            .flat_map(|arg| arg.split_once(':'))
+            .map(|(name, rule)| (name, generate(rule, 0, rng)));
         Case { result, function, args: args.collect() }
     };
     let calls = calls.filter(|call| filter.split(' ').any(|word| call.contains(word)));
@@ -78,15 +82,25 @@ fn cases(count: usize, rng: &mut Rng) -> Vec<(&'static str, Vec<Case>)> {
 
 impl Case {
     fn query(&self) -> String {
-        let args: Vec<_> = self.args.iter().map(|(name, text)| format!("{}::{}", literal(Some(text)), sql(name))).collect();
+        let args: Vec<_> = self
+            .args
+            .iter()
+            .map(|(name, text)| format!("{}::{}", literal(Some(text)), sql(name)))
+            .collect();
         let function = if self.function == "-" { String::new() } else { sql(self.function) };
         format!("SELECT shown({function}({}))", args.join(", "))
     }
 
     fn run(&self, cx: &Context) -> Result<Value> {
         let (declared, texts): (Vec<_>, Vec<_>) = self.args.iter().cloned().unzip();
-        let call = Call::new(declared.iter().flat_map(|name| ty(name)).collect(), self.result.clone());
-        let values: Vec<_> = call.args.iter().zip(texts).map(|(ty, text)| ty.parse(&text, cx)).collect::<Result<_>>()?;
+        let call =
+            Call::new(declared.iter().flat_map(|name| ty(name)).collect(), self.result.clone());
+        let values: Vec<_> = call
+            .args
+            .iter()
+            .zip(texts)
+            .map(|(ty, text)| ty.parse(&text, cx))
+            .collect::<Result<_>>()?;
         match self.function {
             "-" => Ok(values[0].clone()),
             name => registry::scalar(name, &declared)?(&Args { values: &values, call: &call, cx }),
@@ -94,7 +108,8 @@ impl Case {
     }
 
     fn outcome(&self, cx: &Context) -> Outcome {
-        let shown = |value: Value| (!value.is_null()).then(|| self.result.to_text(&value, cx)).transpose();
+        let shown =
+            |value: Value| (!value.is_null()).then(|| self.result.to_text(&value, cx)).transpose();
         self.run(cx).and_then(shown).map_err(|error| error.code().to_owned())
     }
 }
@@ -115,7 +130,8 @@ fn generated_texts_agree_with_the_server() {
         for (zone, cases) in ZONES.iter().zip(cases.chunks(count)) {
             server.client.batch_execute(&format!("SET TimeZone = '{zone}'")).unwrap();
             let (cx, queries) = (in_zone(zone), cases.iter().map(Case::query).collect::<Vec<_>>());
-            for ((case, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries)) {
+            for ((case, query), theirs) in cases.iter().zip(&queries).zip(server.answers(&queries))
+            {
                 report.compare(call, &format!("{query} -- {zone}"), &case.outcome(&cx), &theirs);
             }
         }
@@ -130,10 +146,15 @@ fn results_read_back_and_keys_sort_as_values_do() {
     for (call, mut cases) in cases(150, &mut rng) {
         for (_, text) in cases.iter_mut().step_by(2).flat_map(|case| case.args.last_mut()) {
             let at = text.floor_char_boundary(rng.usize(..=text.len()));
-            if rng.bool() { text.truncate(at) } else { text.insert(at, rng.choice("é\\\"'9-.:/<(".chars().collect::<Vec<_>>()).unwrap()) }
+            if rng.bool() {
+                text.truncate(at)
+            } else {
+                text.insert(at, rng.choice("é\\\"'9-.:/<(".chars().collect::<Vec<_>>()).unwrap())
+            }
         }
         let ty = &cases[0].result;
-        let mut values: Vec<_> = cases.iter().flat_map(|case| case.run(&cx)).filter(|value| !value.is_null()).collect();
+        let mut values: Vec<_> =
+            cases.iter().flat_map(|case| case.run(&cx)).filter(|value| !value.is_null()).collect();
         assert!(!values.is_empty(), "{call}");
         values.sort();
         let key = |value| crate::codecs::encoded(value, ty, Order::ASCENDING);
@@ -141,14 +162,20 @@ fn results_read_back_and_keys_sort_as_values_do() {
             assert_eq!(key(a).cmp(&key(b)), a.cmp(b), "{call}: {a:?} {b:?}");
             let mut copy = Vec::new();
             row::store(a, &mut copy);
-            assert_eq!(ty.to_text(&row::load(&copy, ty).unwrap(), &cx), ty.to_text(a, &cx), "{call}");
+            assert_eq!(
+                ty.to_text(&row::load(&copy, ty).unwrap(), &cx),
+                ty.to_text(a, &cx),
+                "{call}"
+            );
         }
     }
 }
 
 #[test]
 fn deep_nesting_is_an_answer_or_an_error() {
-    let nested = |depth: usize, [open, inner, close]: [&str; 3]| open.repeat(depth) + inner + &close.repeat(depth);
+    let nested = |depth: usize, [open, inner, close]: [&str; 3]| {
+        open.repeat(depth) + inner + &close.repeat(depth)
+    };
     let run = |result, function, args: &[(&'static str, &str)]| {
         let args = args.iter().map(|(name, text)| (*name, text.to_string())).collect();
         Case { result: ty(result).unwrap(), function, args }.outcome(&Context::new()).map(drop)
@@ -156,7 +183,8 @@ fn deep_nesting_is_an_answer_or_an_error() {
     let too_deep = Err("54001".to_owned());
     for shape in [["[", "1", "]"], ["{\"0\":", "1", "}"]] {
         let (deepest, deeper) = (nested(500, shape), nested(100_000, shape));
-        let (json, jsonb, steps) = (("json", &*deepest), ("jsonb", &*deepest), format!("{{{}0}}", "0,".repeat(499)));
+        let (json, jsonb, steps) =
+            (("json", &*deepest), ("jsonb", &*deepest), format!("{{{}0}}", "0,".repeat(499)));
         assert_eq!(run("json", "-", &[("json", &deeper)]), too_deep);
         assert_eq!(run("jsonb", "-", &[("jsonb", &deeper)]), too_deep);
         assert_eq!(run("jsonb", "jsonb_build_array", &[jsonb]), too_deep);
@@ -164,13 +192,38 @@ fn deep_nesting_is_an_answer_or_an_error() {
         assert_eq!(run("bool", "jsonb_contains", &[jsonb, jsonb]), Ok(()));
         assert_eq!(run("bool", "jsonb_lt", &[jsonb, jsonb]), Ok(()));
         assert_eq!(run("jsonb", "jsonb_delete_path", &[jsonb, ("_text", &steps)]), Ok(()));
-        assert_eq!(run("bool", "jsonb_path_match_opr", &[jsonb, ("jsonpath", "$.** == 2")]), Ok(()));
+        assert_eq!(
+            run("bool", "jsonb_path_match_opr", &[jsonb, ("jsonpath", "$.** == 2")]),
+            Ok(())
+        );
     }
-    for shape in [["(", "$", ")"], ["$[", "0", "]"], ["-", "$", ""], ["", "$", "[0]"], ["", "$", "+1"], ["$?(exists(", "$", "))"]] {
-        let exists = |depth| run("bool", "jsonb_path_exists_opr", &[("jsonb", "0"), ("jsonpath", &nested(depth, shape))]);
+    for shape in [
+        ["(", "$", ")"],
+        ["$[", "0", "]"],
+        ["-", "$", ""],
+        ["", "$", "[0]"],
+        ["", "$", "+1"],
+        ["$?(exists(", "$", "))"],
+    ] {
+        let exists = |depth| {
+            run(
+                "bool",
+                "jsonb_path_exists_opr",
+                &[("jsonb", "0"), ("jsonpath", &nested(depth, shape))],
+            )
+        };
         assert_eq!(exists(100), Ok(()), "{shape:?}");
-        assert!([150, 199, 400].map(exists).iter().all(|result| result.is_ok() || *result == too_deep));
+        assert!(
+            [150, 199, 400].map(exists).iter().all(|result| result.is_ok() || *result == too_deep)
+        );
         assert_eq!(exists(5000), too_deep, "{shape:?}");
     }
-    assert_eq!(run("bool", "ts_match_vq", &[("tsvector", "a"), ("tsquery", &nested(50_000, ["!(a&", "a", ")"]))]), Ok(()));
+    assert_eq!(
+        run(
+            "bool",
+            "ts_match_vq",
+            &[("tsvector", "a"), ("tsquery", &nested(50_000, ["!(a&", "a", ")"]))]
+        ),
+        Ok(())
+    );
 }

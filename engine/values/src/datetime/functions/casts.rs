@@ -48,6 +48,9 @@ pub(super) fn register(r: &mut Registry) {
     r.scalar("timetzdate_pl", |a| zoned_on_date(&a[1], &a[0]));
 
     r.scalar("timezone", |a| match a.has(1) {
+        true if super::fields::infinite(&a[1]).is_some() => {
+            at_time_zone(&a[1], &Zone::Offset(0), a)
+        }
         true => at_time_zone(&a[1], &zone_at(a, 0)?, a),
         false => at_time_zone(&a[0], &Zone::Named(a.cx.time_zone.clone()), a),
     });

@@ -83,9 +83,9 @@ fn overlaps(a: &Args) -> Result<Value> {
 fn in_range(a: &Args) -> Result<Value> {
     let (offset, subtract, less) = (a[2].as_interval()?, a.bool(3)?, a.bool(4)?);
     for date in a.values.iter().flat_map(Value::as_date) {
- date.to_timestamp()?;
-}
-let is_time = matches!(a[0], Value::Time(_) | Value::TimeTz(_));
+        date.to_timestamp()?;
+    }
+    let is_time = matches!(a[0], Value::Time(_) | Value::TimeTz(_));
     if if is_time { offset.micros < 0 } else { offset < Interval::default() } {
         return Err(Error::new("22013", "invalid preceding or following size in window function"));
     }

@@ -21,6 +21,9 @@ pub(super) fn register(r: &mut Registry) {
     });
     r.scalar("make_interval", |a| {
         let int = |index| a.int(index).map(i128::from);
+        let (months, days) = (int(0)? * 12 + int(1)?, int(2)? * 7 + int(3)?);
+        Interval::checked([int(0)? * 12, int(2)? * 7, 0])
+            .and(Interval::checked([months, days, 0]))?;
         let seconds = (a.float(6)? * 1e6).round_ties_even();
         if seconds.is_infinite() && a.float(6)?.is_finite() {
             return Err(Error::new("22003", "value out of range: overflow"));
@@ -28,8 +31,7 @@ pub(super) fn register(r: &mut Registry) {
             return Err(out_of_range("interval"));
         }
         let time = Clock { hour: a.int(4)?, minute: a.int(5)?, ..Clock::default() }.micros();
-        let fields = [int(0)? * 12 + int(1)?, int(2)? * 7 + int(3)?, time + seconds as i128];
-        Ok(Interval::checked(fields)?.into())
+        Ok(Interval::checked([months, days, time + seconds as i128])?.into())
     });
     r.defaults("make_interval", || [vec![Value::Int(0); 6], vec![Value::Float(0.0)]].concat());
     r.scalar("to_timestamp(float8)", |a| {

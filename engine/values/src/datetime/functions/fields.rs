@@ -55,7 +55,7 @@ fn infinity(positive: bool) -> f64 {
 }
 
 /// Whether an infinite value is the positive one.
-fn infinite(value: &Value) -> Option<bool> {
+pub(super) fn infinite(value: &Value) -> Option<bool> {
     match value {
         Value::Date(date) if !date.is_finite() => Some(date.0 > 0),
         Value::Timestamp(at) if !at.is_finite() => Some(at.0 > 0),

@@ -101,24 +101,28 @@ fn series(a: &Args) -> Result<Rows> {
 #[derive(Default)]
 struct Total {
     average: bool,
-    sum: Interval,
+    /// The finite values and the infinite ones are summed apart.
+    finite: Interval,
+    infinite: Interval,
     count: u64,
 }
 
 impl Accumulator for Total {
     fn add(&mut self, a: &Args) -> Result<()> {
         if let Value::Interval(span) = a[0] {
-            self.sum = self.sum.plus(span)?;
+            let sum = if span.is_finite() { &mut self.finite } else { &mut self.infinite };
+            *sum = sum.plus(span)?;
             self.count += 1;
         }
         Ok(())
     }
 
     fn finish(&mut self, _: &Args) -> Result<Value> {
+        let sum = self.finite.plus(self.infinite)?;
         Ok(match self.count {
             0 => Value::Null,
-            count if self.average => self.sum.divided(count as f64)?.into(),
-            _ => self.sum.into(),
+            count if self.average => sum.divided(count as f64)?.into(),
+            _ => sum.into(),
         })
     }
 }

@@ -93,7 +93,11 @@ pub(super) fn read(text: &str, time_only: bool, cx: &Context) -> Parsed<Reading>
 fn date_parts(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         text = text.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
-        let class = if text.bytes().next()?.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
+        let class = if text.bytes().next()?.is_ascii_digit() {
+            u8::is_ascii_digit
+        } else {
+            u8::is_ascii_alphabetic
+        };
         let (part, rest) = text.split_at(text.bytes().take_while(class).count());
         text = rest.get(1..).unwrap_or_default();
         Some(part)
@@ -148,7 +152,8 @@ impl Reader {
         let (number, west) =
             text.split_once('-').filter(|_| !self.has(TIME)).ok_or(Fault::Syntax)?;
         self.zone(Zone::Offset(offset(-1, west)?), 0)?;
-        if self.prefix.is_some() && !self.time_only { self.digits(number)
+        if self.prefix.is_some() && !self.time_only {
+            self.digits(number)
         } else {
             self.run_together(number, self.time_only)
         }
@@ -172,7 +177,7 @@ impl Reader {
             (Some(Keyword::JulianFollows), point) => {
                 let (day, rest) = small(text)?;
                 self.exact_year = true;
-self.exact_day(day - JULIAN_EPOCH)?;
+                self.exact_day(day - JULIAN_EPOCH)?;
                 let micros = (fraction(rest)? * DAY as f64) as i64;
                 point.map_or(Ok(()), |_| self.time(Clock::of(micros)))
             }

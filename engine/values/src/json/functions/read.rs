@@ -82,6 +82,9 @@ fn element<'a>(a: &Args<'a>) -> Result<Option<Document<'a>>> {
 }
 
 fn follow<'a>(document: &'a Value, path: &[Value]) -> Result<Option<Document<'a>>> {
+    if path.iter().any(Value::is_null) {
+        return Ok(None);
+    }
     let mut found = Some(Document::of(document)?);
     for step in path {
         let Some(document) = found else { break };

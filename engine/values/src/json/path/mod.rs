@@ -151,8 +151,8 @@ fn search<T>(
     let variables: Vec<_> =
         members.map(|(name, value)| (name, Found::Json(value.into()))).collect();
     let (root, path, silent) = (a[0].as_jsonb()?.root(), a[1].as_jsonpath()?, is_silent(a));
-match run(&Search { path, root, variables: &variables, zoned, silent, cx: a.cx }) {
- Err(Stop::Mismatch(_)) if silent => Ok(None),
+    match run(&Search { path, root, variables: &variables, zoned, silent, cx: a.cx }) {
+        Err(Stop::Mismatch(_)) if silent => Ok(None),
         result => result.map(Some).map_err(Stop::into_error),
     }
 }

@@ -130,7 +130,9 @@ pub(super) fn read(
     let parse = |ty| builtin(ty).and_then(|ty| ty.parse(text, search.cx)).ok();
     let value = recognize(text).and_then(parse).ok_or_else(unknown)?;
     let written = match (parse("timestamptz"), parse("timestamp")) {
-        (Some(Value::TimestampTz(at)), Some(Value::Timestamp(local))) => TimeZone::fixed((local.0 - at.0) / 1_000_000),
+        (Some(Value::TimestampTz(at)), Some(Value::Timestamp(local))) => {
+            TimeZone::fixed((local.0 - at.0) / 1_000_000)
+        }
         _ => None,
     };
     let mut moment = Moment { value, zone: written.unwrap_or_default() };

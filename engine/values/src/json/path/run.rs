@@ -57,7 +57,7 @@ struct Scope<'a> {
     last: i64,
     /// What is missing or of the wrong shape is passed over.
     lenient: bool,
- silent: bool,
+    silent: bool,
 }
 
 impl Found {
@@ -151,7 +151,12 @@ impl<'a> Search<'a> {
     }
 
     fn scope(&self) -> Scope<'a> {
-        Scope { current: Item::Json(self.root), last: -1, lenient: self.is_lax(), silent: self.silent }
+        Scope {
+            current: Item::Json(self.root),
+            last: -1,
+            lenient: self.is_lax(),
+            silent: self.silent,
+        }
     }
 
     pub(in crate::json) fn find(&self, found: &mut Vec<Found>) -> Flow {
@@ -169,7 +174,10 @@ impl<'a> Search<'a> {
     fn any(&self, expr: &Expr, scope: Scope) -> Result<bool, Stop> {
         // As in PostgreSQL, a sign here passes over what is not a number.
         if let (Expr::Signed(_, operand), true) = (expr, self.is_lax()) {
-            return Ok(self.operands(operand, scope, true)?.iter().any(|found| found.item().number().is_some()));
+            return Ok(self
+                .operands(operand, scope, true)?
+                .iter()
+                .any(|found| found.item().number().is_some()));
         }
         let mut found = false;
         let flow = self.expr(expr, scope, &mut |_| {
@@ -290,9 +298,11 @@ impl<'a> Search<'a> {
             (Step::AllElements | Step::Elements(_), ..) => {
                 scope.needs("22039", "array accessor", "array")
             }
-            (Step::Descendants(first, last), ..) => descend(item, (*first, *last), scope.silent, &mut |item| {
-                self.steps(rest, item, Scope { lenient: true, ..scope }, sink)
-            }),
+            (Step::Descendants(first, last), ..) => {
+                descend(item, (*first, *last), scope.silent, &mut |item| {
+                    self.steps(rest, item, Scope { lenient: true, ..scope }, sink)
+                })
+            }
             (Step::Filter(condition), ..) => {
                 match self.truth(condition, Scope { current: item, ..scope })? {
                     Some(true) => next(item),

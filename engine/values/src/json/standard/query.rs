@@ -49,7 +49,8 @@ impl Query<'_> {
     pub(super) fn run(&self, function: &str, document: Node, path: &JsonPath) -> Result<Value> {
         populate::refuse_domain(self.ty)?;
         let (variables, silent) = (self.variables, self.clauses.on_error != Some(Behaviour::Error));
-let search = Search { path, root: document, variables, zoned: true, silent, cx: self.args.cx };
+        let search =
+            Search { path, root: document, variables, zoned: true, silent, cx: self.args.cx };
         let mut found = Vec::new();
         let result = match function {
             "json_exists" => search

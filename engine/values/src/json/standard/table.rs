@@ -80,8 +80,9 @@ impl Table<'_> {
     ) -> Result<usize> {
         let mut found = Vec::new();
         let (variables, silent, cx) = (self.variables, !self.raises, self.args.cx);
-match (Search { path, root: document, variables, zoned: true, silent, cx }).find(&mut found) {
-Err(Stop::Mismatch(_)) if silent => found.clear(),
+        match (Search { path, root: document, variables, zoned: true, silent, cx }).find(&mut found)
+        {
+            Err(Stop::Mismatch(_)) if silent => found.clear(),
             flow => flow.map_err(Stop::into_error)?,
         }
         for (item, ordinal) in found.into_iter().map(Found::into_jsonb).zip(1i64..) {
