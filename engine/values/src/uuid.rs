@@ -89,7 +89,12 @@ fn version_7(a: &Args) -> Result<Value> {
     if a.has(0) {
         let add = registry::scalar("timestamptz_pl_interval", &["timestamptz", "interval"])?;
         let shifted = add(&Args { values: &[clock.into(), a[0].clone()], ..*a })?;
-        time = time.wrapping_add(ticks(shifted.as_timestamptz()?.0.wrapping_sub(clock.0)));
+        let shifted = shifted.as_timestamptz()?.0;
+        // The UUID has 48 bits of milliseconds since 1970.
+        if !(0..1000 << 48).contains(&shifted.saturating_add(EPOCH_MICROS)) {
+            return Err(Error::new("22008", "timestamp out of range for UUID version 7"));
+        }
+        time = time.wrapping_add(ticks(shifted - clock.0));
     }
     let mut uuid = [0; 16];
     uuid[..8].copy_from_slice(&(time >> 12 << 16 | time & 0xfff).to_be_bytes());

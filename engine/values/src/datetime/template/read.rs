@@ -239,8 +239,8 @@ impl Reader<'_> {
             "MONTH" => (Slot::Month, self.word(MONTHS, field)? + 1),
             "MON" => (Slot::Month, self.word(MONTHS.map(|month| &month[..3]), field)? + 1),
             "RM" => (Slot::Month, self.word(ROMAN, field)? + 1),
-            "DAY" => (Slot::Weekday, self.word(WEEKDAYS, field)? + 1),
-            "DY" => (Slot::Weekday, self.word(WEEKDAYS.map(|day| &day[..3]), field)? + 1),
+            "DAY" => (Slot::Weekday, self.word(WEEKDAYS, field)?),
+            "DY" => (Slot::Weekday, self.word(WEEKDAYS.map(|day| &day[..3]), field)?),
             _ => {
                 let set = self.numeric(field, fixed)?;
                 (0..field.ordinal.map_or(0, |_| 2)).for_each(|_| self.skip());
@@ -248,7 +248,12 @@ impl Reader<'_> {
                 set
             }
         };
-        self.set(slot, value, field)
+        self.set(slot, value, field)?;
+        // From here on, Sunday is weekday 1.
+        if matches!(name, "DAY" | "DY" | "ID") {
+            self.slots[slot as usize] = if value >= 7 { 1 } else { value + 1 };
+        }
+        Ok(())
     }
 
     fn numeric(&mut self, field: &Field, fixed: bool) -> Result<Option<(Slot, i64)>> {
@@ -277,8 +282,7 @@ impl Reader<'_> {
             "MM" => (Slot::Month, number),
             "DD" => (Slot::Day, number),
             "DDD" | "IDDD" => (Slot::DayOfYear, number),
-            "D" => (Slot::Weekday, number),
-            "ID" => (Slot::Weekday, if number >= 7 { 1 } else { number + 1 }),
+            "D" | "ID" => (Slot::Weekday, number),
             "WW" | "IW" => (Slot::Week, number),
             "W" => (Slot::WeekOfMonth, number),
             "CC" => (Slot::Century, number),
