@@ -376,9 +376,13 @@ impl Binder<'_> {
                 Role::Path => binder.explicit(arg, TypeId::JSONPATH),
                 Role::OnEmpty | Role::OnError => binder.explicit(arg, ty),
             })?;
-        let special = Special { name: call.name, options: call.options.join(", "), nulls };
-        let expr = Expr::new(ExprKind::Special(special), args, ty, span);
-        Ok(with_modifier(expr, &returning.map(|(_, modifier)| modifier).unwrap_or_default()))
+        let modifier = returning.map(|(_, modifier)| modifier).unwrap_or_default();
+        let mut options = call.options.clone();
+        if call.name.starts_with("json") {
+            options.extend(modifier.iter().map(|number| format!("modifier {number}")));
+        }
+        let special = Special { name: call.name, options: options.join(", "), nulls };
+        Ok(with_modifier(Expr::new(ExprKind::Special(special), args, ty, span), &modifier))
     }
 }
 

@@ -74,6 +74,7 @@ fn size(ty: &Type) -> i16 {
         Kind::Int4 | Kind::Oid | Kind::Reg(_) | Kind::Float4 => 4,
         Kind::Date | Kind::Void | Kind::Enum(_) => 4,
         Kind::Int8 | Kind::Float8 | Kind::Time | Kind::Timestamp | Kind::TimestampTz => 8,
+        Kind::MacAddr => 6,
         Kind::TimeTz => 12,
         Kind::Uuid | Kind::Interval => 16,
         Kind::Name => 64,

@@ -34,6 +34,7 @@ pub enum Value {
     Numeric(Numeric),
     /// `text`, `varchar`, `bpchar` with its padding, `name`, `citext`, `json`, and `void` as "".
     Text(Text),
+    /// `bytea` and `macaddr`.
     Bytes(Arc<[u8]>),
     Bits(Bits),
     Uuid([u8; 16]),

@@ -162,7 +162,13 @@ impl Parser<'_> {
             if has("with unique") { "_unique" } else { "" },
             if has("absent") || (!object && !has("null")) { "_strict" } else { "" },
         ];
-        let args = written.args.into_iter().map(|(_, arg)| arg).collect();
+        let formatted = has(&format!("format json {}", written.args.len()));
+        let mut args: Vec<Expr> = written.args.into_iter().map(|(_, arg)| arg).collect();
+        if let Some(value) = args.pop_if(|_| formatted) {
+            let span = value.span;
+            let format = Special { args: vec![(Role::AnyOrText, value)], ..special("json_format") };
+            args.push(Expr::new(ExprKind::Special(format), span));
+        }
         let call = Call::new(QualifiedName::system(&function.concat(), start), args);
         let mut call = Call { order, label: Some(written.name), ..call };
         self.filter_and_window(&mut call)?;

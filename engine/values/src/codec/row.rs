@@ -245,7 +245,9 @@ fn load_any(mut bytes: &[u8], ty: &Type) -> Result<Value> {
         Kind::Float4 | Kind::Float8 => load_float(bytes),
         Kind::Text | Kind::Varchar | Kind::Bpchar | Kind::Name | Kind::Citext | Kind::Json
         | Kind::Void => load_text(bytes),
-        Kind::Bytea => bytes.strip_prefix(&[0]).map(Value::from).ok_or_else(Error::damaged),
+        Kind::Bytea | Kind::MacAddr => {
+            bytes.strip_prefix(&[0]).map(Value::from).ok_or_else(Error::damaged)
+        }
         Kind::Uuid => exactly(bytes).map(Value::Uuid),
         Kind::Enum(labels) => labels.by_id(load_int(bytes)? as u32).ok_or_else(Error::damaged),
         Kind::Array(element) => {

@@ -22,6 +22,7 @@ impl Type {
             Kind::Float4 => Ok(Value::Float(f32::from_be_bytes(wire.only()?).into())),
             Kind::Float8 => Ok(Value::Float(f64::from_be_bytes(wire.only()?))),
             Kind::Uuid => Ok(Value::Uuid(wire.only()?)),
+            Kind::MacAddr => Ok(wire.only::<6>()?[..].into()),
             Kind::Bytea => Ok(bytes.into()),
             Kind::Name if bytes.len() > 63 => Err(Error::new("42622", "identifier too long")),
             Kind::Text | Kind::Varchar | Kind::Bpchar | Kind::Citext | Kind::Name | Kind::Json

@@ -7,7 +7,7 @@ use crate::datum::{Datum, each_datum, make_datum};
 use crate::error::{Error, Result};
 use crate::types::{Kind, Type};
 use crate::value::Value;
-use crate::{array, bytea, float, integer, json, range, record, text_search, uuid};
+use crate::{array, bytea, float, integer, json, network, range, record, text_search, uuid};
 
 const REGCONFIG: u32 = 3734;
 /// The bytes that a `name` holds.
@@ -30,6 +30,7 @@ impl Type {
             Kind::Name => Ok(text[..text.floor_char_boundary(NAME_LENGTH)].into()),
             Kind::Char => Ok(Value::Int(parse_char(text).into())),
             Kind::Bytea => bytea::encodings::parse(text).map(Value::from),
+            Kind::MacAddr => network::mac::parse(text),
             Kind::Uuid => uuid::parse(text).map(Value::Uuid),
             Kind::Json => json::validate(text).map(|()| text.into()),
             Kind::Void => Ok("".into()),
@@ -62,6 +63,7 @@ impl Type {
                 float::forms::print(*number, single, cx.extra_float_digits, out);
             }
             Value::Text(text) => out.push_str(text),
+            Value::Bytes(octets) if matches!(self.kind(), Kind::MacAddr) => network::mac::print(octets, out),
             Value::Bytes(bytes) => bytea::encodings::print(bytes, cx.escape_bytea, out),
             Value::Uuid(bytes) => uuid::print(bytes, out),
             Value::Enum { id, .. } => out.push_str(&self.label(*id)?.name),

@@ -82,6 +82,7 @@ fn scalar_text<'a>(value: &'a Value, ty: &Type, cx: &Context) -> Result<Cow<'a, 
     Ok(match value {
         Value::Text(text) => text.as_str().into(),
         Value::Bool(truth) => if *truth { "true" } else { "false" }.into(),
+        Value::TimeTz(_) => ty.to_text(value, cx)?.into(),
         _ => iso_8601(value, &cx.time_zone).map_or_else(|| ty.to_text(value, cx), Ok)?.into(),
     })
 }

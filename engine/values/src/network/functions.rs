@@ -6,6 +6,7 @@ use crate::registry::{Args, Registry};
 use crate::value::Value;
 
 pub(crate) fn register(r: &mut Registry) {
+    super::mac::register(r);
     r.comparisons("network_{eq|ne|lt|le|gt|ge|cmp|larger|smaller}");
     r.scalar("network_sub", |a| both(a, |a, b| b.contains(a) && a.prefix > b.prefix));
     r.scalar("network_subeq", |a| both(a, |a, b| b.contains(a)));

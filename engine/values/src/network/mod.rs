@@ -1,7 +1,9 @@
-//! `inet` and `cidr`: an IPv4 or IPv6 address with the length of its network's prefix.
+//! `inet` and `cidr`, which are an IPv4 or IPv6 address with the length of its network's prefix,
+//! and `macaddr`.
 
 mod forms;
 mod functions;
+pub(crate) mod mac;
 
 use std::cmp::Ordering;
 

@@ -23,6 +23,7 @@ const SCALARS: &[(u32, u32, &str, &str, Kind)] = &[
     (700, 1021, "float4", "real", Kind::Float4),
     (701, 1022, "float8", "double precision", Kind::Float8),
     (705, 0, "unknown", "unknown", Kind::Text),
+    (829, 1040, "macaddr", "macaddr", Kind::MacAddr),
     (869, 1041, "inet", "inet", Kind::Inet),
     (1042, 1014, "bpchar", "character", Kind::Bpchar),
     (1043, 1015, "varchar", "character varying", Kind::Varchar),

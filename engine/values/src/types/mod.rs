@@ -61,6 +61,7 @@ pub enum Kind {
     JsonPath,
     Inet,
     Cidr,
+    MacAddr,
     TsVector,
     TsQuery,
     Void,

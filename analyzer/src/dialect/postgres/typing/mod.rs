@@ -79,6 +79,7 @@ impl Typing for PostgresTyping {
             "is json" | "is document" => (TypeId::BOOL, NullRule::FirstArgument),
             "json" | "json_scalar" => (TypeId::JSON, NullRule::FirstArgument),
             "json_serialize" | "xmlserialize" => (TypeId::TEXT, NullRule::FirstArgument),
+            "json_format" => (built, NullRule::FirstArgument),
             "json_array" if has("query") => (built, NullRule::Unknown),
             "json_object" | "json_array" => (built, NullRule::Never),
             "json_exists" if has("unknown on error") => (TypeId::BOOL, NullRule::Unknown),

@@ -38,6 +38,7 @@ fn length(ty: &Type) -> i64 {
         | Kind::Enum(_)
         | Kind::Void => 4,
         Kind::Int8 | Kind::Float8 | Kind::Time | Kind::Timestamp | Kind::TimestampTz => 8,
+        Kind::MacAddr => 6,
         Kind::TimeTz => 12,
         Kind::Uuid | Kind::Interval => 16,
         Kind::Name => 64,

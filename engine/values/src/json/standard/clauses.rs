@@ -5,6 +5,8 @@
 
 use super::FIRST;
 use crate::error::{Error, Result};
+use crate::registry::Args;
+use crate::types::Type;
 
 /// What `ON EMPTY` or `ON ERROR` gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,8 @@ pub(super) struct Clauses {
     pub omit_quotes: Option<bool>,
     pub on_empty: Option<Behaviour>,
     pub on_error: Option<Behaviour>,
+    /// The modifier of the type after `RETURNING`.
+    modifier: Vec<i32>,
     /// Clauses of one word, such as `scalar` or `ordinality`.
     words: Vec<String>,
     /// The place of a column's path.
@@ -49,6 +53,11 @@ impl Clauses {
         let mut list = text.split(", ").filter(|clause| !clause.is_empty()).peekable();
         // The document and the path come before any argument of a clause.
         Clauses::take(&mut list, &mut (FIRST + 2..))
+    }
+
+    /// With its modifier, because a value that does not fit is an error that `ON ERROR` catches.
+    pub(super) fn result(&self, a: &Args) -> Type {
+        a.call.result.with_modifier(&self.modifier)
     }
 
     pub(super) fn has(&self, word: &str) -> bool {
@@ -87,6 +96,7 @@ impl Clauses {
                 self.formatted.push(count.parse::<usize>().map_err(|_| unknown())? + FIRST - 1)
             }
             ["returning", "format", "json"] => {}
+            ["modifier", number] => self.modifier.push(number.parse().map_err(|_| unknown())?),
             [what, "on", "null"] => self.absent = Some(what == "absent"),
             [what, "unique", ..] => self.unique = what == "with",
             ["without", .., "wrapper"] => self.wrapper = Some(Wrapper::Without),

@@ -24,7 +24,9 @@ pub(super) fn register(r: &mut Registry) {
         match a.text(0)? {
             "json_exists" | "json_value" | "json_query" => query::call(a, &clauses),
             "json_object" | "json_array" => construct::container(a, &clauses),
-            "json" | "json_scalar" | "json_serialize" => construct::single(a, &clauses),
+            "json" | "json_format" | "json_scalar" | "json_serialize" => {
+                construct::single(a, &clauses)
+            }
             "is json" => construct::test(a, &clauses),
             other => Err(Error::unsupported(other.to_uppercase())),
         }

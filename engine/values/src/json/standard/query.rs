@@ -34,7 +34,8 @@ pub(super) fn call(a: &Args, clauses: &Clauses) -> Result<Value> {
     let (Value::Jsonb(document), Value::JsonPath(path)) = (&a[FIRST], &a[FIRST + 1]) else {
         return Ok(Value::Null);
     };
-    let query = Query { args: a, variables: &variables(a, clauses)?, clauses, ty: &a.call.result };
+    let query =
+        Query { args: a, variables: &variables(a, clauses)?, clauses, ty: &clauses.result(a) };
     query.run(a.text(0)?, document.root(), path)
 }
 
@@ -87,7 +88,12 @@ impl Query<'_> {
             {
                 self.ty.coerce(a[place].clone(), false)
             }
-            Behaviour::Default(place) => self.ty.parse(&a.ty(place)?.to_text(&a[place], cx)?, cx),
+            Behaviour::Default(place) => match (&a[place], self.ty.kind()) {
+                (Value::Numeric(number), Kind::Int2 | Kind::Int4 | Kind::Int8) => {
+                    self.ty.parse(&number.round(0)?.to_string(), cx)
+                }
+                (value, _) => self.ty.parse(&a.ty(place)?.to_text(value, cx)?, cx),
+            },
         }
     }
 
@@ -138,9 +144,7 @@ impl Query<'_> {
                 self.ty.parse(text, cx)
             }
             (_, Kind::Jsonb) => Ok(result.clone().into()),
-            (View::String(_), _) | (View::Null, Kind::Json) => {
-                self.ty.parse(&result.root().text(), cx)
-            }
+            (View::String(_) | View::Null, _) => self.ty.parse(&result.root().text(), cx),
             _ => populate::value(Document::from(result.root()), self.ty, &Value::Null, cx),
         }
     }

@@ -62,38 +62,30 @@ pub(super) fn is_alphanumeric(c: char) -> bool {
     c.is_ascii_digit() || is_letter(c)
 }
 
-/// Marks and invisible characters, which continue a word but do not start one.
+/// Characters of no width, which continue a word but do not start one. Most of them are what
+/// continues an identifier without being a letter or a digit.
 fn is_mark(c: char) -> bool {
-    match c {
-        '\0'..='\u{ac}'
-        | '\u{b7}'
-        | '\u{387}'
-        | '\u{203f}'
-        | '\u{2040}'
-        | '\u{2054}'
-        | '\u{2118}'
-        | '\u{212e}' => false,
-        '\u{30fb}'
-        | '\u{fe33}'
-        | '\u{fe34}'
-        | '\u{fe4d}'..='\u{fe4f}'
-        | '\u{ff3f}'
-        | '\u{ff65}' => false,
-        '\u{ad}'
-        | '\u{488}'
-        | '\u{489}'
-        | '\u{600}'..='\u{605}'
-        | '\u{61c}'
-        | '\u{6dd}'
-        | '\u{70f}'
-        | '\u{180e}' => true,
-        '\u{200b}'..='\u{200f}'
-        | '\u{202a}'..='\u{202e}'
-        | '\u{2060}'..='\u{206f}'
-        | '\u{20d0}'..='\u{20f0}' => true,
-        '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{e0001}'..='\u{e007f}' => true,
-        _ => unicode_ident::is_xid_continue(c) && !c.is_alphanumeric(),
-    }
+    #[rustfmt::skip]
+    const WIDE: &[(u32, u32)] = &[
+        (0xb7, 0xb7), (0x387, 0x387), (0x1715, 0x1715), (0x1734, 0x1734), (0x1bf2, 0x1bf3),
+        (0x1ce1, 0x1ce1), (0x1cf7, 0x1cf7), (0x203f, 0x2054), (0x2118, 0x212e), (0x302e, 0x302f),
+        (0x30fb, 0x30fb), (0xa9c0, 0xa9c0), (0xabec, 0xabec), (0xfe33, 0xfe4f), (0xff3f, 0xff65),
+        (0x111c0, 0x111c0), (0x11235, 0x11235), (0x1134d, 0x1134d), (0x116b6, 0x116b6),
+        (0x1193d, 0x1193d), (0x1d165, 0x1d166), (0x1d16d, 0x1d172),
+    ];
+    #[rustfmt::skip]
+    const INVISIBLE: &[(u32, u32)] = &[
+        (0xad, 0xad), (0x488, 0x489), (0x600, 0x605), (0x61c, 0x61c), (0x6dd, 0x6dd), (0x70f, 0x70f),
+        (0x890, 0x891), (0x8e2, 0x8e2), (0x180e, 0x180e), (0x1abe, 0x1abe), (0x200b, 0x200f),
+        (0x202a, 0x202e), (0x2060, 0x206f), (0x20d0, 0x20f0), (0xa670, 0xa672), (0xfeff, 0xfeff),
+        (0xfff9, 0xfffb), (0x110bd, 0x110bd), (0x110cd, 0x110cd), (0x13430, 0x1343f),
+        (0x1bca0, 0x1bca3), (0x1d173, 0x1d17a), (0xe0001, 0xe007f),
+    ];
+    let within =
+        |ranges: &[(u32, u32)]| ranges.iter().any(|range| (range.0..=range.1).contains(&c.into()));
+    !c.is_ascii()
+        && (within(INVISIBLE)
+            || unicode_ident::is_xid_continue(c) && !c.is_alphanumeric() && !within(WIDE))
 }
 
 fn continues_word(c: char) -> bool {

@@ -3,100 +3,18 @@
 //! A cover is a shortest stretch of words that satisfies the query. Each is grown or cut to the
 //! wanted length, and the one with the most of the query's words wins.
 
+mod options;
+
+use std::cmp::Reverse;
 use std::ops::Range;
 
+pub(super) use self::options::Options;
 use super::MAX_LEXEME;
 use super::matching::{Hits, holds};
 use super::query::{Join, Term, TsQuery};
 use super::vector::MAX_POSITION;
 use super::words::{Class, Config, Token, Tokens};
 use crate::error::{Error, Result};
-
-pub(super) struct Options {
-    least: i64,
-    most: i64,
-    /// An excerpt should not end in a word of this many bytes or fewer.
-    short: i64,
-    whole: bool,
-    marks: [String; 2],
-}
-
-impl Options {
-    /// `StartSel=<em>, MaxWords=10`
-    pub(super) fn read(text: &str) -> Result<Options> {
-        let mut options = Options {
-            least: 15,
-            most: 35,
-            short: 3,
-            whole: false,
-            marks: ["<b>".into(), "</b>".into()],
-        };
-        let is_gap = |c: char| c == ',' || c.is_ascii_whitespace();
-        let invalid = || Error::new("42601", format!("invalid parameter list format: \"{text}\""));
-        let mut rest = text.trim_start_matches(is_gap);
-        while !rest.is_empty() {
-            let (name, after) = rest.split_once('=').ok_or_else(invalid)?;
-            let (value, after) = take_value(after.trim_ascii_start()).ok_or_else(invalid)?;
-            options.set(name.trim_ascii_end().trim_matches('"'), value)?;
-            rest = after.trim_start_matches(is_gap);
-        }
-        let problem = match options {
-            Options { whole: true, .. } => return Ok(options),
-            _ if options.least >= options.most => "MinWords must be less than MaxWords",
-            _ if options.least <= 0 => "MinWords must be positive",
-            _ if options.short < 0 => "ShortWord must be >= 0",
-            _ => return Ok(options),
-        };
-        Err(Error::parameter(problem))
-    }
-
-    fn set(&mut self, name: &str, value: String) -> Result<()> {
-        let number = || {
-            value.trim().parse::<i32>().map(i64::from).map_err(|_| Error::syntax("integer", &value))
-        };
-        match name.to_ascii_lowercase().as_str() {
-            "minwords" => self.least = number()?,
-            "maxwords" => self.most = number()?,
-            "shortword" => self.short = number()?,
-            "startsel" => self.marks[0] = value,
-            "stopsel" => self.marks[1] = value,
-            "highlightall" => {
-                self.whole = ["1", "on", "true", "t", "y", "yes"]
-                    .contains(&value.to_ascii_lowercase().as_str())
-            }
-            "maxfragments" if number()? != 0 => {
-                return Err(Error::unsupported("MaxFragments in ts_headline"));
-            }
-            "maxfragments" | "fragmentdelimiter" => {}
-            _ => {
-                return Err(Error::parameter(format!(
-                    "unrecognized headline parameter: \"{name}\""
-                )));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn take_value(text: &str) -> Option<(String, &str)> {
-    let Some(quote) =
-        text.chars().next().map(|first| Some(first).filter(|first| "\"'".contains(*first)))?
-    else {
-        let end = text.char_indices().skip(1).find(|(_, c)| *c == ',' || c.is_ascii_whitespace());
-        let (value, rest) = text.split_at(end.map_or(text.len(), |end| end.0));
-        return Some((value.into(), rest));
-    };
-    let (mut chars, mut value) = (text[1..].chars(), String::new());
-    loop {
-        match chars.next()? {
-            c if (c == quote || c == '\\' && quote == '\'') && chars.as_str().starts_with(c) => {
-                value.extend(chars.next())
-            }
-            c if c == quote => return Some((value, chars.as_str())),
-            c => value.push(c),
-        }
-    }
-}
 
 struct Word<'a> {
     token: Token<'a>,
@@ -119,6 +37,14 @@ impl Word<'_> {
     fn is_wanted(&self) -> bool {
         self.term.is_some() && !self.repeated
     }
+}
+
+/// A stretch of words that may become a fragment.
+struct Piece {
+    start: usize,
+    end: usize,
+    length: i64,
+    wanted: usize,
 }
 
 struct Text<'a> {
@@ -148,10 +74,25 @@ pub(super) fn headline(
         ));
     }
     let text = Text { words, query, options };
-    let shown = if options.whole { 0..text.words.len() } else { text.best(&text.requirements()?) };
-    let mut out = String::new();
-    for word in text.words[shown].iter().filter(|word| !word.repeated && !word.is_whole()) {
+    let mut shown = vec![options.whole; text.words.len()];
+    if !options.whole {
+        let covers = text.covers(&text.requirements()?);
+        match options.fragments {
+            _ if covers.is_empty() => shown[text.opening()].fill(true),
+            0 => shown[text.best(&covers)].fill(true),
+            _ => text.choose_fragments(&covers, &mut shown),
+        }
+    }
+    let (mut out, mut previous_shown) = (String::new(), None);
+    for (at, word) in text.words.iter().enumerate().filter(|(_, word)| !word.repeated) {
+        if !shown[at] {
+            previous_shown = previous_shown.and(Some(false));
+            continue;
+        } else if previous_shown.replace(true) == Some(false) {
+            out.push_str(&options.delimiter);
+        }
         match word.token.class {
+            _ if word.is_whole() => {}
             Class::Tag if !options.whole => out.push(' '),
             _ if word.term.is_some() => {
                 out.extend([&options.marks[0], word.token.text, &options.marks[1]])
@@ -288,17 +229,76 @@ impl Text<'_> {
         (start, end, counts.1)
     }
 
-    /// Without a cover, the start of the text.
-    fn best(&self, lists: &[Hits]) -> Range<usize> {
-        let scored = self.covers(lists).into_iter().rev().map(|cover| {
-            let (start, end, wanted) = self.excerpt(cover);
+    /// What is shown when nothing matches.
+    fn opening(&self) -> Range<usize> {
+        let mut counted = self.words.iter().enumerate().filter(|(_, word)| word.counts() > 0);
+        0..counted.nth(self.options.least as usize - 1).map_or(self.words.len(), |(at, _)| at + 1)
+    }
+
+    fn best(&self, covers: &[(usize, usize)]) -> Range<usize> {
+        let scored = covers.iter().rev().map(|cover| {
+            let (start, end, wanted) = self.excerpt(*cover);
             ((end >= cover.1, wanted, !self.is_bad_end(end)), start..end + 1)
         });
-        scored.max_by_key(|scored| scored.0).map(|scored| scored.1).unwrap_or_else(|| {
-            let mut counted = self.words.iter().enumerate().filter(|(_, word)| word.counts() > 0);
-            0..counted
-                .nth(self.options.least as usize - 1)
-                .map_or(self.words.len(), |(at, _)| at + 1)
-        })
+        scored.max_by_key(|scored| scored.0).map(|scored| scored.1).unwrap_or_default()
+    }
+
+    /// A cover in pieces that are not too long, each from one of the query's words to another.
+    fn pieces(&self, (mut start, last): (usize, usize), pieces: &mut Vec<Piece>) {
+        while start <= last {
+            start = (start..last).find(|at| self.words[*at].is_wanted()).unwrap_or(last);
+            let (mut piece, mut next) = (Piece { start, end: last, length: 0, wanted: 0 }, start);
+            while next <= last && piece.length < self.options.most {
+                piece.length += self.words[next].counts();
+                piece.wanted += usize::from(self.words[next].is_wanted());
+                next += 1;
+            }
+            if next < last {
+                piece.end = (start..=next).rfind(|at| self.words[*at].is_wanted()).unwrap_or(start);
+                piece.length -=
+                    self.words[piece.end + 1..=next].iter().map(Word::counts).sum::<i64>();
+            }
+            start = piece.end + 1;
+            pieces.push(piece);
+        }
+    }
+
+    /// Takes the pieces with the most of the query's words, and grows each on both sides.
+    fn choose_fragments(&self, covers: &[(usize, usize)], shown: &mut [bool]) {
+        let mut pieces = Vec::new();
+        covers.iter().for_each(|cover| self.pieces(*cover, &mut pieces));
+        for _ in 0..self.options.fragments {
+            let Some(piece) =
+                pieces.iter().min_by_key(|piece| (Reverse(piece.wanted), piece.length))
+            else {
+                return;
+            };
+            let spare = self.options.most - piece.length;
+            let (start, taken) = self.grow((0..piece.start).rev(), spare / 2, shown);
+            let (end, _) = self.grow(piece.end + 1..self.words.len(), spare - taken, shown);
+            let (start, end) = (start.unwrap_or(piece.start), end.unwrap_or(piece.end));
+            shown[start..=end].fill(true);
+            pieces.retain(|other| other.end < start || other.start > end);
+        }
+    }
+
+    /// The farthest good end within `spare` words that are not shown yet, and the words up to it.
+    fn grow(
+        &self,
+        outwards: impl Iterator<Item = usize>,
+        spare: i64,
+        shown: &[bool],
+    ) -> (Option<usize>, i64) {
+        let (mut taken, mut best) = (0, (None, 0));
+        for at in outwards {
+            if taken >= spare || shown[at] && !self.words[at].repeated {
+                break;
+            }
+            taken += self.words[at].counts();
+            if !self.is_bad_end(at) {
+                best = (Some(at), taken);
+            }
+        }
+        best
     }
 }
