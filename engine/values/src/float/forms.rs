@@ -19,7 +19,13 @@ pub(crate) fn parse(text: &str, single: bool) -> Result<f64> {
     {
         return Err(Error::unsupported("a hexadecimal floating-point number"));
     }
-    let number = read(trimmed, single).ok_or_else(|| Error::syntax(name, text))?;
+    let Some(number) = read(trimmed, single) else {
+        // A number that is out of range is reported before any junk that follows it.
+        let mut starts = (1..trimmed.len().min(400)).rev().filter_map(|end| trimmed.get(..end));
+        let start = starts.find(|start| read(start, single).is_some());
+        let overflow = start.and_then(|start| parse(start, single).err());
+        return Err(overflow.unwrap_or_else(|| Error::syntax(name, text)));
+    };
     let mantissa = unsigned.split(['e', 'E']).next().unwrap_or_default();
     if (number.is_infinite() || number == 0.0) && mantissa.contains(|c| matches!(c, '1'..='9')) {
         return Err(Error::new("22003", format!("\"{trimmed}\" is out of range for type {name}")));
