@@ -230,19 +230,26 @@ struct Site<'a> {
 
 impl Site<'_> {
     fn bind(&self, expr: &mut StoredExpr, purpose: StoredUse) -> Result<()> {
-        let written = match &expr.written {
-            Some(written) => written.clone(),
-            None => {
-                let mut types: Vec<_> = expr.columns.iter().map(|c| self.columns[c.1].ty).collect();
-                if let StoredUse::Value(ty, _) = purpose {
-                    types.push(ty);
-                }
-                let text = text_of(self.catalog, &expr.source, self.statement).into_owned();
-                let written = capture(self.catalog, text, self.table, types);
-                *expr = read_expr(written, std::mem::take(&mut expr.columns))?;
-                return self.bind(expr, purpose);
-            }
+        let read = expr.columns.iter().filter_map(|(_, slot)| self.columns.get(*slot));
+        let mut types: Vec<_> = read.map(|column| column.ty).collect();
+        if let StoredUse::Value(ty, _) = purpose {
+            types.push(ty);
+        }
+        let Some(mut written) = expr.written.clone() else {
+            let text = text_of(self.catalog, &expr.source, self.statement).into_owned();
+            let written = capture(self.catalog, text, self.table, types);
+            *expr = read_expr(written, std::mem::take(&mut expr.columns))?;
+            return self.bind(expr, purpose);
         };
+        // A column may have taken a type that the text does not name, but whose labels it now means.
+        for object in capture(self.catalog, String::new(), "", types).objects {
+            if written.objects.iter().all(|known| known.id != object.id) {
+                Arc::make_mut(&mut written)
+                    .objects
+                    .push(FormerName { name: String::new(), ..object });
+            }
+        }
+        expr.written = Some(written.clone());
         let hidden =
             |column: &Column| Column { dropped: true, ..Column::new(String::new(), column.ty) };
         let mut columns: Vec<_> = self.columns.iter().map(hidden).collect();

@@ -13,7 +13,7 @@ use super::duties::Duty;
 use crate::error::{Error, Result};
 use crate::schema::{Deferral, Index, KeySource, Table};
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq)]
 pub(crate) struct Entry {
     pub(crate) key: Vec<u8>,
     pub(crate) value: Vec<u8>,
@@ -73,9 +73,14 @@ impl Context<'_> {
         Ok(Some(entry))
     }
 
-    /// The entries that an index should have, in order.
-    pub(crate) fn entries(&mut self, table: &Table, index: &Index) -> Result<Vec<Entry>> {
-        let (mut rows, mut entries) = (self.txn.cursor(table.tree)?, Vec::new());
+    /// Visits each entry that an index should have, in the order of the rows.
+    pub(crate) fn each_entry(
+        &mut self,
+        table: &Table,
+        index: &Index,
+        mut visit: impl FnMut(Entry) -> Result<()>,
+    ) -> Result<()> {
+        let mut rows = self.txn.cursor(table.tree)?;
         let mut values = vec![Value::Null; table.columns.len()];
         while rows.move_next()? {
             self.check_interrupt()?;
@@ -83,10 +88,9 @@ impl Context<'_> {
             for slot in &index.reads {
                 values[*slot] = row.get(*slot, &table.column(*slot).ty)?;
             }
-            entries.extend(self.entry(index, &values, rows.key())?);
+            self.entry(index, &values, rows.key())?.map(&mut visit).transpose()?;
         }
-        entries.sort_unstable();
-        Ok(entries)
+        Ok(())
     }
 
     pub(super) fn add_entry(

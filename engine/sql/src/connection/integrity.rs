@@ -22,15 +22,22 @@ fn check_rows(cx: &mut Context, table: &Table) -> Result<u64> {
 }
 
 fn check_index(cx: &mut Context, table: &Table, index: &Index) -> Result<()> {
-    let (wanted, mut stored) = (cx.entries(table, index)?, cx.snapshot.cursor(index.tree)?);
-    for (position, entry) in wanted.iter().enumerate() {
-        if !stored.move_next()? || stored.key() != entry.key || stored.value()? != entry.value {
-            return Err(fault(format!("entry {} is not that of a row", position + 1)));
+    let (snapshot, mut wanted, mut stored) = (cx.snapshot, 0, 0);
+    cx.each_entry(table, index, |entry| {
+        wanted += 1;
+        match snapshot.get(index.tree, &entry.key)?.as_deref() == Some(&entry.value) {
+            true => Ok(()),
+            false => Err(fault(format!("it lacks the entry of its row {wanted}"))),
         }
+    })?;
+    let mut entries = snapshot.cursor(index.tree)?;
+    while entries.move_next()? {
+        stored += 1;
     }
-    match stored.move_next()? {
-        true => Err(fault(format!("it has more than the {} entries of the rows", wanted.len()))),
-        false => Ok(()),
+    if stored == wanted {
+        Ok(())
+    } else {
+        Err(fault(format!("it has {stored} entries for {wanted} rows")))
     }
 }
 
@@ -71,12 +78,13 @@ mod tests {
         conn.open();
         conn.write(|_, cx, _| {
             let table = cx.schema.table(cx.schema.table_ids().next().unwrap())?;
-            let entry = cx.entries(&table, &table.indexes[0])?.remove(1);
-            Ok(cx.txn.delete(table.indexes[0].tree, &entry.key)?)
+            let mut entries = cx.snapshot.cursor(table.indexes[0].tree)?;
+            entries.move_prev()?;
+            Ok(cx.txn.delete(table.indexes[0].tree, entries.key())?)
         })
         .unwrap();
         conn.sync().unwrap();
-        assert_eq!(db.check().problems, ["index \"t_a_key\": entry 2 is not that of a row"]);
+        assert_eq!(db.check().problems, ["index \"t_a_key\": it lacks the entry of its row 2"]);
         conn.execute_batch("REINDEX TABLE t").unwrap();
         assert_eq!(db.check().problems, [""; 0]);
     }

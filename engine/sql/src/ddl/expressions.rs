@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rowproof_analyzer::algebra::{CastMethod, Expr, ExprKind};
+use rowproof_analyzer::algebra::{CastMethod, Expr, ExprKind, Op, Plan};
 use rowproof_analyzer::catalog::{Catalog, ColumnDefault, Function, TypeKind, Written};
 use rowproof_analyzer::engine::{self, Applied};
 use rowproof_analyzer::ids::{FunctionId, RelationId, TypeId};
@@ -64,8 +64,28 @@ fn spells_old_label(catalog: &Catalog, written: &Written) -> bool {
     })
 }
 
-fn is_immutable(catalog: &Catalog, expr: &Expr) -> bool {
-    let varies = |id: FunctionId| catalog.function(id).volatile || catalog.function(id).stable;
+/// The server looks into an SQL function that is one expression, whatever it is declared to be.
+fn is_immutable_inside(catalog: &Catalog, id: FunctionId, callers: &[FunctionId]) -> bool {
+    let function = catalog.function(id);
+    let params: Vec<_> = function.params.iter().map(|param| param.ty).collect();
+    let plans = engine::bind_body(catalog, function, &params).unwrap_or_default();
+    let [Plan { root, ctes, .. }] = &plans[..] else { return false };
+    let Op::Projection { input, columns } = &*root.op else { return false };
+    let is_plain = |expr: &Expr| {
+        expr.find(&|part| matches!(part.kind, ExprKind::Subquery(_))).is_none()
+            && is_immutable(catalog, expr, &[callers, &[id]].concat())
+    };
+    matches!(&*input.op, Op::Values { columns, .. } if columns.is_empty())
+        && ctes.is_empty()
+        && !callers.contains(&id)
+        && columns.iter().all(|(_, expr)| is_plain(expr))
+}
+
+fn is_immutable(catalog: &Catalog, expr: &Expr, callers: &[FunctionId]) -> bool {
+    let varies = |id: FunctionId| {
+        (catalog.function(id).volatile || catalog.function(id).stable)
+            && !is_immutable_inside(catalog, id, callers)
+    };
     let by_settings = |ty: TypeId| "DTEACR".contains(catalog.type_def(ty).category);
     let mutable = |expr: &Expr| match &expr.kind {
         ExprKind::Call { function, .. } | ExprKind::Cast(CastMethod::Function(function), _) => {
@@ -135,6 +155,11 @@ fn check_table(cx: &mut Context, id: RelationId, table: &Table) -> Result<()> {
     }
     for index in &table.indexes {
         fixed.extend(index.predicate.iter().map(|formula| ("index predicate", formula)));
+        if index.clustered
+            && (1..index.reads.len()).any(|at| index.reads[..at].contains(&index.reads[at]))
+        {
+            return Err(Error::new("42701", "a column appears twice in the primary key"));
+        }
         for key in &index.keys {
             if !is_ordered(&key.ty) {
                 let message = format!(
@@ -149,7 +174,7 @@ fn check_table(cx: &mut Context, id: RelationId, table: &Table) -> Result<()> {
         }
     }
     for (place, formula) in fixed {
-        if !is_immutable(catalog, &formula.expr) {
+        if !is_immutable(catalog, &formula.expr, &[]) {
             return Err(Error::new(
                 "42P17",
                 format!("functions in {place} must be marked IMMUTABLE"),

@@ -8,6 +8,7 @@
 
 mod define;
 mod expressions;
+mod loading;
 mod maintenance;
 mod refusals;
 mod rewrite;

@@ -1,31 +1,15 @@
-//! Rewrites a table's rows, and builds its indexes. Both sort in memory and then load whole trees.
+//! Rewrites a table's rows, and builds its indexes.
 
 use std::sync::Arc;
 
 use rowproof_analyzer::algebra::Expr;
 use rowproof_analyzer::ids::{RelationId, Slot};
-use rowproof_storage::Tree;
 use rowproof_values::{Value, row};
 
+use super::loading::Load;
 use crate::access::Context;
 use crate::error::{Error, Result};
 use crate::schema::{Column, Fill, Formula, Index, Schema, Table};
-
-/// Fewer pairs go through the log, which spares the commit a checkpoint.
-const BULK: usize = 5000;
-
-/// Replaces what a tree holds by these pairs, which are in order.
-fn load<'a>(
-    cx: &mut Context,
-    tree: Tree,
-    mut pairs: impl ExactSizeIterator<Item = (&'a [u8], &'a [u8])>,
-) -> Result<()> {
-    if pairs.len() >= BULK {
-        return Ok(cx.txn.bulk_load(tree, |load| pairs.try_for_each(|(k, v)| load.push(k, v)))?);
-    }
-    cx.txn.clear_tree(tree)?;
-    Ok(pairs.try_for_each(|(key, value)| cx.txn.put(tree, key, value))?)
-}
 
 fn duplicated(cx: &mut Context, table: &Table, index: &Index, row: &[Value]) -> Error {
     let detail = format!("{} is duplicated.", cx.indexed_text(index, row));
@@ -77,7 +61,7 @@ fn rewrite(
     new: &Table,
     conversions: &[(Slot, Formula)],
 ) -> Result<()> {
-    let (mut rows, mut pairs) = (cx.txn.cursor(old.tree)?, Vec::new());
+    let (mut rows, mut load, mut bytes) = (cx.txn.cursor(old.tree)?, Load::new(cx), Vec::new());
     while rows.move_next()? {
         cx.check_interrupt()?;
         let was = old.decode(rows.value()?)?;
@@ -98,27 +82,23 @@ fn rewrite(
         if let Some(key) = new.clustering() {
             super::validate::not_null(new, &key.reads, &row)?;
         }
-        let mut bytes = Vec::new();
+        let key = cx.new_key(new, &row)?;
+        bytes.clear();
         row::encode(&row, &mut bytes);
-        pairs.push((cx.new_key(new, &row)?, bytes));
+        load.push(&key, key.len(), &bytes)?;
     }
-    pairs.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    if let Some((twins, key)) =
-        pairs.windows(2).find(|pair| pair[0].0 == pair[1].0).zip(new.clustering())
-    {
-        return Err(duplicated(cx, new, key, &new.decode(&twins[0].1)?));
+    match load.finish(cx, new.tree)? {
+        Some((_, twin)) => Err(duplicated(cx, new, &new.indexes[0], &new.decode(&twin)?)),
+        None => Ok(()),
     }
-    load(cx, new.tree, pairs.iter().map(|(key, value)| (&key[..], &value[..])))
 }
 
 pub(super) fn build_index(cx: &mut Context, table: &Table, index: &Index) -> Result<()> {
-    let entries = cx.entries(table, index)?;
-    let clash = |pair: &&[crate::access::Entry]| {
-        pair[0].exclusive && pair[0].indexed() == pair[1].indexed()
-    };
-    if let Some([twin, _]) = entries.windows(2).find(clash) {
-        let row = cx.fetch(table, index.row_key(&twin.key, &twin.value)?)?.unwrap_or_default();
-        return Err(duplicated(cx, table, index, &row));
-    }
-    load(cx, index.tree, entries.iter().map(|entry| (&entry.key[..], &entry.value[..])))
+    let mut load = Load::new(cx);
+    cx.each_entry(table, index, |entry| {
+        load.push(&entry.key, if entry.exclusive { entry.indexed().len() } else { 0 }, &entry.value)
+    })?;
+    let Some((key, value)) = load.finish(cx, index.tree)? else { return Ok(()) };
+    let twin = cx.fetch(table, index.row_key(&key, &value)?)?;
+    Err(duplicated(cx, table, index, &twin.ok_or_else(|| Error::internal("a lost row"))?))
 }

@@ -27,4 +27,5 @@ mod routine;
 pub(crate) use callee::{Body, Callee, Purity};
 pub(crate) use execution::{Execution, Program};
 pub(crate) use instruction::*;
+pub(crate) use memory::{Budget, Sorter};
 pub(crate) use routine::Routine;

@@ -96,3 +96,19 @@ fn a_crash_keeps_commits_and_draws_and_nothing_temporary() {
     assert_eq!(client.run("INSERT INTO t DEFAULT VALUES; TABLE t"), "1;3");
     assert_eq!(client.run("SELECT tablename FROM pg_tables"), "t");
 }
+
+#[test]
+fn a_check_follows_the_labels_of_a_type_that_its_column_took_later() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("db");
+    Client::new(&open(&path)).run(
+        "CREATE TYPE state AS ENUM ('new', 'bad');
+        CREATE TABLE t (s state CHECK (s <> 'bad'));
+        ALTER TYPE state RENAME TO old;
+        CREATE TYPE state AS ENUM ('new', 'done', 'bad');
+        ALTER TABLE t ALTER s TYPE state USING s::text::state;
+        DROP TYPE old;
+        ALTER TYPE state RENAME VALUE 'bad' TO 'worse'",
+    );
+    assert_eq!(Client::new(&open(&path)).answer("INSERT INTO t VALUES ('worse')"), "23514");
+}

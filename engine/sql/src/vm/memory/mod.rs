@@ -21,14 +21,14 @@ use std::sync::Arc;
 
 pub(super) use key_set::KeySet;
 pub(super) use key_table::KeyTable;
-pub(super) use sorter::Sorter;
+pub(crate) use sorter::Sorter;
 pub(super) use spool::{Spool, SpoolReader};
 
 /// How much memory something may hold, and where its files go.
 #[derive(Clone, Debug)]
-pub(super) struct Budget {
-    pub(super) bytes: usize,
-    pub(super) directory: Arc<Path>,
+pub(crate) struct Budget {
+    pub(crate) bytes: usize,
+    pub(crate) directory: Arc<Path>,
 }
 
 impl Budget {

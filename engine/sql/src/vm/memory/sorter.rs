@@ -12,7 +12,7 @@ use crate::error::Result;
 const FAN_IN: usize = 32;
 
 #[derive(Debug)]
-pub(in crate::vm) struct Sorter {
+pub(crate) struct Sorter {
     budget: Budget,
     arena: Arena,
     /// The first bytes of each key, which decide most comparisons, and its entry.
@@ -34,7 +34,7 @@ fn prefix(key: &[u8]) -> u64 {
 }
 
 impl Sorter {
-    pub(in crate::vm) fn new(budget: Budget) -> Sorter {
+    pub(crate) fn new(budget: Budget) -> Sorter {
         Sorter::keeping(budget, usize::MAX)
     }
 
@@ -58,7 +58,7 @@ impl Sorter {
         self.threshold.as_deref().is_none_or(|threshold| key < threshold)
     }
 
-    pub(in crate::vm) fn push(&mut self, key: &[u8], payload: &[u8]) -> Result<()> {
+    pub(crate) fn push(&mut self, key: &[u8], payload: &[u8]) -> Result<()> {
         self.entries.push((prefix(key), self.arena.push(key, payload)?));
         let memory = self.arena.memory() + peak(&self.entries, 1);
         if memory > self.budget.bytes / 8 * 7 {
@@ -97,7 +97,7 @@ impl Sorter {
     }
 
     /// Ends the input, and goes to the first entry. `check` may stop a long merge.
-    pub(in crate::vm) fn finish(&mut self, check: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    pub(crate) fn finish(&mut self, check: &mut dyn FnMut() -> Result<()>) -> Result<()> {
         if self.file.is_some() {
             self.write_run()?;
             self.entries = Vec::new();
@@ -125,14 +125,14 @@ impl Sorter {
     }
 
     /// The key and the payload of the current entry.
-    pub(in crate::vm) fn current(&self) -> Option<(&[u8], &[u8])> {
+    pub(crate) fn current(&self) -> Option<(&[u8], &[u8])> {
         match &self.merge {
             Some(merge) => merge.current(),
             None => self.entries.get(self.position).map(|(_, place)| self.arena.get(*place)),
         }
     }
 
-    pub(in crate::vm) fn advance(&mut self) -> Result<()> {
+    pub(crate) fn advance(&mut self) -> Result<()> {
         self.position += 1;
         self.merge.as_mut().zip(self.file.as_ref()).map_or(Ok(()), |(m, file)| m.advance(file))
     }
