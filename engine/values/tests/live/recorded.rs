@@ -31,8 +31,9 @@ impl Recorder {
         let line = format!(
             "{kind}\t{name}\t{declared}\t{args}\t{result}\t{spread}\t{direct}\t{shown}{texts}\n"
         );
-        // `age` of one argument counts from today.
-        let lasting = !is_inexact(function) && name != "age";
+        // `age` of one argument counts from today, and a time takes a zone's offset of today.
+        let of_today = name == "age" || name == "timezone" && result == "timetz";
+        let lasting = !is_inexact(function) && !of_today;
         if lasting && shown.len() + texts.len() < 90 && !line.contains('\r') {
             let merit = if shown == NULL { 0 } else { 2 * shown.len() + texts.len() };
             let best = self.lines.entry((name.clone(), answer.clone().err())).or_default();

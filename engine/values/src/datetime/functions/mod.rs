@@ -53,7 +53,11 @@ fn pattern(a: &Args) -> Result<Arc<template::Template>> {
 /// The zone that an argument names, by a text or by an interval east of UTC.
 fn zone_at(a: &Args, index: usize) -> Result<Zone> {
     let Value::Interval(span) = &a[index] else {
-        return Zone::find(a.text(index)?, &a.cx.time_zone);
+        // An abbreviation's meaning depends on the session's zone.
+        let (name, session) = (a.text(index)?, &a.cx.time_zone);
+        let found =
+            a.call.memo(&[name, "\0", session.name()].concat(), || Zone::find(name, session))?;
+        return Ok(Zone::clone(&found));
     };
     match *span {
         Interval { months: 0, days: 0, micros } if (micros / SECOND).abs() < i32::MAX.into() => {

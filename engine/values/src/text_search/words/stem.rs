@@ -115,21 +115,15 @@ impl Word {
 
     fn tense(&mut self) {
         match self.longest(["eed", "eedly", "ed", "edly", "ing", "ingly"]) {
-            Some((stem, old @ ("eed" | "eedly"))) => {
-                if stem.len() >= self.first_region {
-                    self.replace(old, "ee");
-                }
-            }
+            Some((stem, "eed" | "eedly")) if stem.len() < self.first_region => {}
+            Some((_, old @ ("eed" | "eedly"))) => self.replace(old, "ee"),
             Some((stem, old)) if stem.contains(is_vowel) => {
                 self.replace(old, "");
                 match self.text.as_bytes() {
                     [.., b'a', b't'] | [.., b'b', b'l'] | [.., b'i', b'z'] => self.text.push('e'),
-                    [before @ .., a, b] if a == b && b"bdfgmnprt".contains(a) => {
-                        // "add", "egg" and "off" keep both letters.
-                        if !matches!(before, [b'a' | b'e' | b'o']) {
-                            self.text.pop();
-                        }
-                    }
+                    // "add", "egg" and "off" keep both letters.
+                    [b'a' | b'e' | b'o', a, b] if a == b => {}
+                    [.., a, b] if a == b && b"bdfgmnprt".contains(a) => _ = self.text.pop(),
                     stem if stem.len() == self.first_region
                         && ends_in_short_syllable(&self.text) =>
                     {
