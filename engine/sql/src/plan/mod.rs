@@ -99,7 +99,7 @@ fn build<T: Send>(
     snapshot: &Snapshot,
     finish: &(dyn Fn(&Query, Program) -> T + Sync),
 ) -> Result<T> {
-    let attempt = |depth: usize| {
+    let attempt = |depth: usize| -> Result<T> {
         let query = Lowerer::new(schema, depth, compile_body).lower(subject)?;
         let sizes = RefCell::new(Vec::new());
         let rows = |table: &Table| {
@@ -107,10 +107,7 @@ fn build<T: Send>(
             sizes.borrow_mut().push((table.tree, rows));
             rows
         };
-        let query = optimize::optimize(query, &rows);
-        if let Some(error) = query.certain_error() {
-            return Err(error);
-        }
+        let query = optimize::optimize(query, &rows)?;
         Ok(finish(&query, Program { sizes: sizes.into_inner(), ..emit::emit(&query) }))
     };
     match attempt(DEPTHS[0]) {

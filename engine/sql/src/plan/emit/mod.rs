@@ -19,7 +19,7 @@ use std::sync::Arc;
 use rowproof_values::{Order, Value};
 
 use super::tree::{Col, Query, Scalar, SortKey};
-use crate::vm::operators::{Blueprint, Key};
+use crate::vm::operators::{Blueprint, Constants, Key};
 use crate::vm::{Address, Instruction, OperatorId, Program, Reg, Regs, Request};
 
 /// Until the program is finished, an address is the number of a label.
@@ -148,7 +148,7 @@ impl Emitter {
 
     /// An operator's number, for code that comes before its registers are known.
     fn reserve(&mut self) -> OperatorId {
-        self.operator(crate::vm::operators::Constants { rows: Vec::new(), columns: Vec::new() })
+        self.operator(Constants { rows: Vec::new(), columns: Vec::new() })
     }
 
     fn define(&mut self, id: OperatorId, blueprint: impl Blueprint + 'static) {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rowproof_analyzer::algebra::{self, Aggregation, ColumnId, Expr, Rel, same_exprs};
 use rowproof_analyzer::catalog::{Function, FunctionKind};
 use rowproof_analyzer::clauses::{Bound, Frame, FrameUnit};
+use rowproof_analyzer::ids::TypeId;
 use rowproof_values::registry::{self, Call};
 use rowproof_values::{Kind as TypeKind, Type, Value};
 
-use super::{Lowerer, fold};
+use super::{Lowerer, fold, physical};
 use crate::error::{Error, Result};
 use crate::plan::tree::{
     AggregateCall, Col, Group, Node, Op, Scalar, SortKey, Window, WindowCall, builtin,
@@ -107,6 +108,12 @@ impl Lowerer<'_> {
                 return Err(Error::unsupported(format_args!("the user-defined aggregate {name}")));
             }
             ("count", _) => Method::Count,
+            (name @ ("min" | "max"), _) if site.result.oid() == TypeId::TID.0 => {
+                Method::Library(registry::aggregate(name, &["bytea"])?)
+            }
+            _ if site.args.iter().any(|arg| arg.oid() == TypeId::TID.0) => {
+                return Err(physical::misused_row_id());
+            }
             ("sum", Some(TypeKind::Int2 | TypeKind::Int4)) => Method::Sum,
             (name, _) => match ranking(name) {
                 Some(ranking) => Method::Hypothetical(ranking),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rowproof_analyzer::algebra::{ColumnId, Expr, ExprKind, Rel, Special, TableCall};
-use rowproof_analyzer::catalog::Function;
+use rowproof_analyzer::catalog::{Function, OutputParameter};
 use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::{FunctionId, SchemaId, TypeId};
 use rowproof_values::registry::{self, Call};
@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
 
     /// For a function with several outputs, a record type that knows them.
     fn result_type(&self, function: &Function, ty: Type) -> Type {
-        let field = |(at, output): (usize, &rowproof_analyzer::catalog::OutputParameter)| {
+        let field = |(at, output): (usize, &OutputParameter)| {
             let name = if output.name.is_empty() {
                 format!("column{}", at + 1)
             } else {

@@ -10,7 +10,7 @@ use super::fold::{self, ANY_SESSION, is_plain};
 use super::{Lowerer, containers};
 use crate::error::Result;
 use crate::plan::tree::{Kind, Scalar, builtin};
-use crate::vm::{Body, Callee, Purity};
+use crate::vm::{Body, Callee, Outcomes, Purity};
 
 /// Whether every value of the one type is the same value of the other.
 fn widens(from: &Type, to: &Type) -> bool {
@@ -165,7 +165,7 @@ impl Lowerer<'_> {
                 )?);
             }
             let made = containers::row(to, fields);
-            Ok(Scalar::choice(row.is(crate::vm::Outcomes::NULL), made.null(), made))
+            Ok(Scalar::choice(row.is(Outcomes::NULL), made.null(), made))
         })
     }
 }

@@ -73,6 +73,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expr(&mut self, expr: &Expr) -> Result<Scalar> {
+        if let Some(answer) = self.physical(expr)? {
+            return Ok(answer);
+        }
         let ty = self.ty(expr.ty)?;
         self.deeper(|this| match &expr.kind {
             ExprKind::Column(id) => this.typed_column(*id, ty),

@@ -38,6 +38,15 @@ pub(super) fn folded(mut scalar: Scalar) -> Scalar {
     if let Some(result) = evaluated(&scalar) {
         return outcome(result, scalar.ty);
     }
+    // The server does not evaluate the other operands of a strict call that has a NULL.
+    let is_null = |arg: &Scalar| arg.value().is_some_and(Value::is_null);
+    let fails = |arg: &Scalar| matches!(arg.kind, Kind::Fail(_));
+    if scalar.is_strict() && scalar.args.iter().any(is_null) {
+        return scalar.args.iter().find(|arg| fails(arg)).map_or_else(
+            || scalar.null(),
+            |failure| Scalar { ty: scalar.ty.clone(), ..failure.clone() },
+        );
+    }
     let args = &mut scalar.args;
     match scalar.kind {
         Kind::And | Kind::Or => return connective(scalar),
@@ -144,13 +153,4 @@ fn as_list(operands: &[Scalar]) -> Option<Scalar> {
     let subject = subject?.clone();
     let list = Scalar::constant(Array::new(values).into(), Type::array(0, subject.ty.clone()));
     Some(Scalar::test(Kind::InArray, vec![subject, list]))
-}
-
-/// `(a, b) > (x, y)` implies `a >= x`, at which an index can start.
-pub(super) fn leading_bound(condition: &Scalar) -> Option<Scalar> {
-    let (Kind::Or, [beyond, tie]) = (&condition.kind, &condition.args[..]) else { return None };
-    let (Kind::Compare(order), Kind::And) = (&beyond.kind, &tie.kind) else { return None };
-    let same =
-        tie.args[0].equality()?.iter().zip(&beyond.args).all(|(a, b)| a.same(b) && a.ty == b.ty);
-    same.then(|| Scalar::test(Kind::Compare(order.or(Outcomes::EQUAL)), beyond.args.clone()))
 }

@@ -4,12 +4,14 @@
 //! what its ids stand for. A select list's plain columns cost nothing: they only rename.
 
 mod aggregates;
+mod bounds;
 mod calls;
 mod casts;
 mod containers;
 mod ctes;
 mod exprs;
 mod fold;
+mod physical;
 mod rels;
 mod routines;
 mod scans;
@@ -70,6 +72,8 @@ struct Scope<'a> {
     candidates: Vec<Vec<ColumnId>>,
     /// What `merge_action()` gives.
     action: Option<Col>,
+    /// The `xmax` of the row that an INSERT returns.
+    xmax: Option<ColumnId>,
 }
 
 struct Lockable {
@@ -130,7 +134,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn ty(&self, id: TypeId) -> Result<Type> {
-        self.schema.ty(id)
+        if id == TypeId::TID { Ok(physical::row_id()) } else { self.schema.ty(id) }
     }
 
     fn fresh(&mut self, name: impl Into<String>) -> Col {

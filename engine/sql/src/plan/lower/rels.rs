@@ -5,7 +5,7 @@ use rowproof_analyzer::catalog::Comparison;
 use rowproof_analyzer::clauses::{self, LockMode};
 use rowproof_values::{Kind as TypeKind, Order, Value};
 
-use super::{Lowerer, fold};
+use super::{Lowerer, bounds, fold};
 use crate::error::{Error, Result};
 use crate::plan::tree::{JoinKind, Limit, Node, Op, RowLock, Scalar, SortKey, builtin};
 use crate::vm::Callee;
@@ -60,7 +60,11 @@ impl Lowerer<'_> {
     pub(super) fn conditions(&mut self, condition: Option<&Expr>) -> Result<Vec<Scalar>> {
         let all = condition.map(|condition| self.expr(condition)).transpose()?;
         let mut all = all.map(Scalar::conjuncts).unwrap_or_default();
-        all.extend(all.iter().filter_map(fold::leading_bound).collect::<Vec<_>>());
+        if let Some(never) = all.iter().position(|condition| condition.value().is_some()) {
+            return Ok(vec![all.swap_remove(never)]);
+        }
+        all.sort_by_key(Scalar::has_subquery);
+        all.extend(all.iter().flat_map(bounds::implied).collect::<Vec<_>>());
         Ok(all)
     }
 

@@ -7,7 +7,7 @@ use rowproof_analyzer::catalog::{Relation, RelationKind};
 use rowproof_analyzer::ids::{RelationId, Slot};
 use rowproof_values::Value;
 
-use super::{Lockable, Lowerer, containers};
+use super::{Lockable, Lowerer, containers, physical};
 use crate::error::{Error, Result};
 use crate::plan::tree::{Access, Col, Node, Op, Path, Scalar, Scan, SetCall, SortKey};
 use crate::schema::{Deferral, Index, KeySource, Table};
@@ -25,12 +25,12 @@ pub(super) struct Stored {
 
 impl Lowerer<'_> {
     pub(super) fn scan(&mut self, scan: &algebra::Scan) -> Result<Node> {
-        if scan.sample.is_some() {
-            return Err(Error::unsupported("TABLESAMPLE"));
-        }
         let relation = self.schema.catalog.relation(scan.relation);
         let (name, first) = (scan.alias.as_ref().unwrap_or(&relation.name), self.lockable.len());
         let (node, row) = match &relation.kind {
+            _ if scan.sample.is_some() && self.schema.table(scan.relation).is_err() => {
+                return Err(Error::new("0A000", "TABLESAMPLE can only be applied to a table"));
+            }
             _ if self.schema.is_virtual(scan.relation) => {
                 self.virtual_scan(scan, relation, name)?
             }
@@ -49,7 +49,9 @@ impl Lowerer<'_> {
                 let table = self.schema.table(scan.relation)?;
                 let Stored { node, row, key } = self.stored(&table, scan.alias.as_deref())?;
                 self.lockable.push(Lockable { name: String::new(), table, key });
-                (node, row)
+                self.bind_row_id(&scan.columns, key);
+                let sample = scan.sample.as_ref().map(|sample| self.sampled(sample, key));
+                (node.filtered(sample.transpose()?.into_iter().collect()), row)
             }
         };
         self.lockable[first..].iter_mut().for_each(|table| table.name.clone_from(name));
@@ -76,12 +78,10 @@ impl Lowerer<'_> {
         row: Row,
     ) -> Result<Vec<(ColumnId, Scalar)>> {
         let mut values = Vec::new();
-        for (name, id) in ids.system.iter().filter(|(_, id)| self.is_read(*id)) {
-            if *name != "tableoid" {
-                return Err(Error::unsupported(format_args!("the system column {name}")));
-            }
+        // A system column that is given no value is refused where it is read.
+        if let Some(id) = physical::system_column(ids, "tableoid").filter(|id| self.is_read(*id)) {
             let ty = self.ty(self.plan()?.columns[id.0].ty)?;
-            values.push((*id, Scalar::constant(Value::Int(relation.0.into()), ty)));
+            values.push((id, Scalar::constant(Value::Int(relation.0.into()), ty)));
         }
         if let Some(id) = ids.whole.filter(|id| self.is_read(*id)) {
             let fields = row.iter().map(|(_, value)| value.clone()).collect();

@@ -10,8 +10,8 @@ use rowproof_analyzer::clauses::MergeMatch;
 use rowproof_analyzer::ids::{RelationId, Slot};
 use rowproof_values::{Kind as TypeKind, Value};
 
-use super::Lowerer;
 use super::scans::{Row, Stored, slot_of};
+use super::{Lowerer, physical};
 use crate::error::{Error, Result};
 use crate::plan::tree::{
     Assignments, Change, Col, Conflict, JoinKind, Kind, Node, Op, Scalar, Write, WriteArm, builtin,
@@ -89,11 +89,10 @@ impl Lowerer<'_> {
             counts: true,
         })
         .into();
-        let was = |what: &str| {
-            let text = builtin(TypeKind::Text);
-            Scalar::of(action, text.clone())
-                .compared(Outcomes::EQUAL, Scalar::constant(what.into(), text))
-        };
+        let was = |what: &str| physical::action_is(action, what);
+        if let Action::Insert { .. } = write.action {
+            self.scope.xmax = physical::system_column(&write.returned, "xmax");
+        }
         let either = |((slot, old), (_, new)): (&(Slot, Scalar), &(Slot, Scalar))| {
             (*slot, Scalar::choice(was("DELETE"), old.clone(), new.clone()))
         };
@@ -211,6 +210,7 @@ impl Lowerer<'_> {
     fn existing(&mut self, target: &Target) -> Result<Stored> {
         let Stored { mut node, row, key } =
             self.stored(&target.table, target.scan.alias.as_deref())?;
+        self.bind_row_id(&target.scan.columns, key);
         let mut conditions = Vec::new();
         let values =
             self.seen_as(target, &target.scan.columns, row.clone(), &mut node, &mut conditions)?;
@@ -325,9 +325,7 @@ impl Lowerer<'_> {
         existing: Vec<(Slot, Col)>,
         old: &Row,
     ) -> Result<Conflict> {
-        if target.scan.relation != target.table.id
-            && (conflict.update.is_some() || !conflict.arbiters.is_empty())
-        {
+        if target.scan.relation != target.table.id {
             return Err(Error::unsupported("ON CONFLICT on a view"));
         }
         let (arbiters, first, excluded) = (conflict.arbiters.clone(), Vec::new(), Vec::new());

@@ -5,7 +5,7 @@ use rowproof_values::Order;
 use super::estimate::list_length;
 use super::{Optimizer, Planned, Want};
 use crate::plan::tree::{
-    Access, Cols, JoinKind, Kind, Match, Node, Op, Path, Scalar, Scan, SortKey, comparable,
+    Access, Cols, Kind, Match, Node, Op, Path, Scalar, Scan, SortKey, comparable,
 };
 use crate::vm::Outcomes;
 
@@ -102,9 +102,6 @@ impl Optimizer {
     pub(super) fn scan(&self, mut scan: Scan, conditions: Vec<Scalar>, want: &Want) -> Planned {
         let own =
             Cols::from(scan.columns.iter().map(|(_, c)| *c).chain(scan.key).collect::<Vec<_>>());
-        // A condition that reads no column of the table is decided before the table is read.
-        let (conditions, gates): (Vec<_>, Vec<_>) =
-            conditions.into_iter().partition(|condition| condition.reads().meets(&own));
         let restrictions: Vec<_> = conditions.iter().map(|c| restriction(c, &own)).collect();
         let usable = |(_, path): &(usize, &Path)| {
             path.predicate.iter().all(|predicate| implies(&conditions, predicate))
@@ -121,12 +118,7 @@ impl Optimizer {
         let left = left.map(|(_, condition)| condition).collect();
         scan.access = best.access;
         let node = Node { op: Box::new(Op::Scan(scan)), rows: best.rows, cost: best.cost };
-        let mut node = Node { rows, ..node.filtered(left) };
-        if !gates.is_empty() {
-            let gate = Node::unit().filtered(gates);
-            node = Node { rows, cost: node.cost, ..gate.joined(JoinKind::Inner, node, Vec::new()) };
-        }
-        Planned { node, ordered: best.ordered }
+        Planned { node: Node { rows, ..node.filtered(left) }, ordered: best.ordered }
     }
 
     fn choice(

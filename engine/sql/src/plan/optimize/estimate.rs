@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use rowproof_values::{Kind as TypeKind, Value};
 
-use crate::plan::tree::{Col, Kind, Node, Op, Scalar, Scan};
+use crate::plan::tree::{Col, Kind, Node, Op, Scalar, Scan, SortKey};
 use crate::schema::Table;
 use crate::vm::Outcomes;
 
@@ -55,9 +55,8 @@ impl Statistics {
                     (if values > then / 10.0 { values / then * rows } else { values }, true)
                 })
             });
-            let leads = |key: Option<&crate::plan::tree::SortKey>| {
-                key.is_some_and(|key| key.value.column() == Some(*column))
-            };
+            let leads =
+                |key: Option<&SortKey>| key.is_some_and(|key| key.value.column() == Some(*column));
             let mut paths = scan.paths.iter().filter(|path| leads(path.keys.first()));
             let usual = USUAL_VALUES.min(rows / 2.0);
             let values = match paths.clone().next() {

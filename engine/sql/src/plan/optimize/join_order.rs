@@ -206,7 +206,8 @@ impl Optimizer {
             }
         }
         let recursive = leaves.iter().any(|leaf| is_working_table(&leaf.base));
-        let mut search = Search { optimizer: self, leaves, links, lookups: HashMap::new(), recursive };
+        let mut search =
+            Search { optimizer: self, leaves, links, lookups: HashMap::new(), recursive };
         let candidates = starts.into_iter().map(|(first, streaming)| {
             let node = streaming.as_ref().unwrap_or(&search.leaves[first].base);
             let start = (node.rows, node.cost);

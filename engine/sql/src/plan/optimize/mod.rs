@@ -15,6 +15,8 @@ mod subqueries;
 use estimate::Statistics;
 
 use super::tree::{Col, Node, Query, Shared, SortKey};
+use crate::error::Result;
+use crate::schema::Table;
 
 /// What the operator above would like of a node's rows.
 #[derive(Clone, Default)]
@@ -38,7 +40,7 @@ struct Optimizer {
 }
 
 /// `rows` estimates how many rows a table has.
-pub(super) fn optimize(mut query: Query, rows: &dyn Fn(&crate::schema::Table) -> u64) -> Query {
+pub(super) fn optimize(mut query: Query, rows: &dyn Fn(&Table) -> u64) -> Result<Query> {
     if !query.shared.is_empty() {
         subqueries::inline(&mut query.root, &mut query.shared);
     }
@@ -48,6 +50,9 @@ pub(super) fn optimize(mut query: Query, rows: &dyn Fn(&crate::schema::Table) ->
         query.shared[number].node = node;
     }
     prune::prune(&mut query);
+    if let Some(error) = query.certain_error() {
+        return Err(error);
+    }
     let mut statistics = Statistics::default();
     let all = query.shared.iter().map(|shared| &shared.node).chain([&query.root]);
     all.for_each(|node| statistics.gather(node, rows));
@@ -59,7 +64,7 @@ pub(super) fn optimize(mut query: Query, rows: &dyn Fn(&crate::schema::Table) ->
     let root = optimizer.whole(query.root, &Want::default());
     let mut query = Query { root, shared: optimizer.shared, names: optimizer.names, ..query };
     prune::prune(&mut query);
-    query
+    Ok(query)
 }
 
 impl Optimizer {

@@ -4,7 +4,9 @@ use rowproof_values::{Order, Value};
 
 use super::estimate::sorting;
 use super::{Optimizer, Planned, Want};
-use crate::plan::tree::{Arm, Col, Cols, Group, Limit, Node, Op, Scalar, SortKey};
+use crate::plan::tree::{
+    Arm, Col, Cols, Group, JoinKind, Limit, Node, Op, Scalar, SortKey, Window,
+};
 use crate::vm::Outcomes;
 
 /// Whether an expression may be copied to another place.
@@ -71,6 +73,19 @@ impl Optimizer {
     /// Plans the rows of `node` for which all `conditions` hold. None of those is volatile.
     pub(super) fn plan(&self, node: Node, conditions: Vec<Scalar>, want: &Want) -> Planned {
         let provided = if conditions.is_empty() { Cols::default() } else { node.provides() };
+        // A condition that reads none of the rows is decided before any is made.
+        let (conditions, gates): (Vec<_>, Vec<_>) =
+            conditions.into_iter().partition(|condition| condition.reads().meets(&provided));
+        if !gates.is_empty() {
+            let Planned { node, ordered } = self.plan(node, conditions, want);
+            let gate = Node::unit().filtered(gates);
+            let node = Node {
+                rows: node.rows,
+                cost: node.cost,
+                ..gate.joined(JoinKind::Inner, node, Vec::new())
+            };
+            return Planned { node, ordered };
+        }
         let (planned, above) = match *node.op {
             Op::Scan(scan) => return self.scan(scan, conditions, want),
             op @ Op::Join(_) => return self.joins(op.into(), conditions, want),
@@ -123,9 +138,7 @@ impl Optimizer {
                     self.plan(window.input.take(), below, &Want { rows: None, ..want.clone() });
                 (
                     Planned {
-                        node: node.under(|input| {
-                            Op::Window(crate::plan::tree::Window { input, ..window })
-                        }),
+                        node: node.under(|input| Op::Window(Window { input, ..window })),
                         ordered,
                     },
                     above,

@@ -43,12 +43,14 @@ fn as_join(condition: &mut Scalar) -> Option<(JoinKind, Node, Vec<Scalar>)> {
     else {
         return None;
     };
-    if subquery.node.is_volatile() || args.iter().any(Scalar::is_volatile) {
+    // A join runs a volatile side once, which is right only if it reads no outer row.
+    let correlated = !subquery.node.reads().is_empty();
+    if correlated && subquery.node.is_volatile() || args.iter().any(Scalar::is_volatile) {
         return None;
     }
     match subquery.answer {
         // One that reads no outer column runs once, and stops at its first row.
-        Answer::Exists if !subquery.node.reads().is_empty() => {
+        Answer::Exists if correlated => {
             let (rows, conditions) = uncorrelated(existence(&mut subquery.node))?;
             Some((if negated { JoinKind::Anti } else { JoinKind::Semi }, rows, conditions))
         }

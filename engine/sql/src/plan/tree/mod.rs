@@ -92,11 +92,20 @@ impl Query {
                 _ => None,
             }
         }
-        let mut node = &self.root;
-        while let Op::Sort { input, .. } | Op::Limit(Limit { input, .. }) = &*node.op {
-            node = input;
+        let (mut node, mut outermost) = (&self.root, true);
+        loop {
+            // What a subquery computes may be read only where the server sees that it is not needed.
+            let certain = match &*node.op {
+                Op::Compute { .. } => std::mem::take(&mut outermost),
+                Op::Filter { .. } | Op::Write(_) => true,
+                Op::Sort { .. } | Op::Limit(_) | Op::Distinct { .. } | Op::Lock { .. } => false,
+                _ => return None,
+            };
+            outermost &= !certain;
+            if let Some(error) = node.scalars().into_iter().filter(|_| certain).find_map(within) {
+                return Some(error);
+            }
+            node = node.inputs()[0];
         }
-        let own = matches!(*node.op, Op::Compute { .. } | Op::Write(_));
-        node.scalars().into_iter().filter(|_| own).find_map(within)
     }
 }

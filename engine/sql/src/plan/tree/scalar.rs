@@ -174,7 +174,9 @@ impl Scalar {
         self.args.iter().any(Scalar::is_volatile)
             || match &self.kind {
                 Kind::Call(callee) => callee.purity == Purity::Volatile,
-                Kind::Subquery(subquery) => subquery.node.is_volatile(),
+                Kind::Subquery(subquery) => {
+                    subquery.node.is_volatile() && !subquery.runs_once(self)
+                }
                 _ => false,
             }
     }
@@ -232,15 +234,18 @@ impl Scalar {
             && self.args.iter().zip(&other.args).all(|(a, b)| a.same(b))
     }
 
+    /// Whether a NULL operand makes it NULL.
+    pub(in crate::plan) fn is_strict(&self) -> bool {
+        match &self.kind {
+            Kind::Call(callee) => callee.strict,
+            kind => matches!(kind, Kind::Compare(_) | Kind::Arithmetic(..) | Kind::Not),
+        }
+    }
+
     /// Whether it is NULL whenever all of these columns are.
     fn follows_nulls(&self, columns: &Cols) -> bool {
-        let follows = |arg: &Scalar| arg.follows_nulls(columns);
-        match &self.kind {
-            Kind::Column(column) => columns.contains(*column),
-            Kind::Call(callee) if callee.strict => self.args.iter().any(follows),
-            Kind::Compare(_) | Kind::Arithmetic(..) | Kind::Not => self.args.iter().any(follows),
-            _ => false,
-        }
+        self.column().is_some_and(|column| columns.contains(column))
+            || self.is_strict() && self.args.iter().any(|arg| arg.follows_nulls(columns))
     }
 
     /// Whether it cannot be true when all of these columns are NULL.

@@ -15,9 +15,14 @@ pub(in crate::vm) struct Spool {
     rows: usize,
     head: Part,
     tail: Part,
-    /// For each page, the number of the row after it and the offset after it.
-    pages: Vec<(usize, u64)>,
-    file: Option<TempFile>,
+    pages: Option<Pages>,
+}
+
+#[derive(Debug)]
+struct Pages {
+    data: TempFile,
+    /// For each page and for the end: the number of the row there, and its offset in `data`.
+    starts: TempFile,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +35,7 @@ struct Part {
 /// The page that one reader of one spool last read.
 #[derive(Debug, Default)]
 pub(in crate::vm) struct SpoolReader {
+    page: u64,
     rows: std::ops::Range<usize>,
     values: Vec<Value>,
 }
@@ -37,7 +43,7 @@ pub(in crate::vm) struct SpoolReader {
 impl Spool {
     pub(in crate::vm) fn new(budget: Budget, width: usize) -> Spool {
         let (head, tail) = Default::default();
-        Spool { budget, width, rows: 0, head, tail, pages: Vec::new(), file: None }
+        Spool { budget, width, rows: 0, head, tail, pages: None }
     }
 
     pub(in crate::vm) fn len(&self) -> usize {
@@ -60,11 +66,17 @@ impl Spool {
         }
         let mut bytes = Vec::new();
         std::mem::take(&mut self.tail).values.iter().for_each(|v| codec.encode(v, &mut bytes));
-        let mut file = self.file.take().map_or_else(|| TempFile::new(&self.budget), Ok)?;
-        file.append(&bytes)?;
-        self.pages.push((self.rows, file.len()));
-        self.file = Some(file);
-        Ok(())
+        let pages = match &mut self.pages {
+            Some(pages) => pages,
+            none => {
+                let (data, starts) = (TempFile::new(&self.budget)?, TempFile::new(&self.budget)?);
+                let pages = none.insert(Pages { data, starts });
+                pages.mark(self.head.rows)?;
+                pages
+            }
+        };
+        pages.data.append(&bytes)?;
+        pages.mark(self.rows)
     }
 
     /// For a number below [`Spool::len`].
@@ -80,26 +92,45 @@ impl Spool {
         } else if number >= self.rows - self.tail.rows {
             (&self.tail.values, self.rows - self.tail.rows)
         } else {
-            if !reader.rows.contains(&number) {
-                self.load(number, reader, codec)?;
+            if let Some(pages) = self.pages.as_ref().filter(|_| !reader.rows.contains(&number)) {
+                pages.load(number, reader, codec)?;
             }
             (&reader.values, reader.rows.start)
         };
         Ok(&values[(number - first) * self.width..][..self.width])
     }
+}
 
+impl Pages {
+    const ENTRY: u64 = 16;
+
+    fn mark(&mut self, row: usize) -> Result<()> {
+        self.starts.append([row as u64, self.data.len()].map(u64::to_le_bytes).as_flattened())
+    }
+
+    /// Reads the page that has this row.
     fn load(&self, number: usize, reader: &mut SpoolReader, codec: &Codec) -> Result<()> {
-        let page = self.pages.partition_point(|(end, _)| *end <= number);
-        let start = page.checked_sub(1).map_or((self.head.rows, 0), |before| self.pages[before]);
-        let end = self.pages[page];
-        let mut bytes = vec![0; (end.1 - start.1) as usize];
-        self.file.iter().try_for_each(|file| file.read_at(start.1, &mut bytes))?;
+        let (mut low, mut high) = (0, self.starts.len() / Self::ENTRY - 1);
+        // Most readers want the page after their last.
+        let mut page = (reader.page + 1).min(high - 1);
+        let [first, start, after, end] = loop {
+            let mut words = [[0; 8]; 4];
+            self.starts.read_at(page * Self::ENTRY, words.as_flattened_mut())?;
+            match words.map(u64::from_le_bytes) {
+                [first, ..] if (number as u64) < first => high = page,
+                [_, _, after, _] if number as u64 >= after => low = page + 1,
+                found => break found,
+            }
+            page = low.midpoint(high);
+        };
+        let mut bytes = vec![0; (end - start) as usize];
+        self.data.read_at(start, &mut bytes)?;
         let mut rest = &bytes[..];
         reader.values.clear();
         while !rest.is_empty() {
             reader.values.push(codec.decode(&mut rest)?);
         }
-        reader.rows = start.0..end.0;
+        (reader.page, reader.rows) = (page, first as usize..after as usize);
         Ok(())
     }
 }

@@ -87,7 +87,9 @@ impl Aggregate {
     pub(super) fn remove(&self, state: &mut State, values: &[Value]) -> bool {
         match (state, values) {
             (State::Count(count), _) => *count -= i64::from(!values.iter().any(Value::is_null)),
-            (State::Sum(sum, terms), [Value::Int(term)]) => (*sum, *terms) = (*sum - term, *terms - 1),
+            (State::Sum(sum, terms), [Value::Int(term)]) => {
+                (*sum, *terms) = (*sum - term, *terms - 1)
+            }
             (State::Sum(..), _) => {}
             _ => return false,
         }

@@ -11,6 +11,7 @@
 use std::sync::Arc;
 
 use rowproof_values::Value;
+use rowproof_values::spill::Codec;
 
 use super::{Blueprint, Env, Key, Operator, internal};
 use crate::error::Result;
@@ -137,7 +138,7 @@ impl Merging {
         key: &[u8],
         number: usize,
         row: impl Iterator<Item = &'a Value>,
-        codec: &mut rowproof_values::spill::Codec,
+        codec: &mut Codec,
     ) -> Result<()> {
         let mut payload = Vec::new();
         codec.encode(&Value::Int(number as i64), &mut payload);
