@@ -22,11 +22,13 @@ const CALLS: &str = "
     cidr - cidr:address; json - json:json; jsonb - jsonb:json; jsonpath - jsonpath:path
     tsvector - tsvector:vector; tsquery - tsquery:query
     timestamptz timestamptz_pl_interval timestamptz:instant interval:length
-    timestamptz date_trunc text:unit timestamptz:instant; interval age timestamptz:instant timestamptz:instant
+    timestamptz date_trunc text:unit timestamptz:instant
+    interval age timestamptz:instant timestamptz:instant
     numeric extract text:unit timestamptz:instant; timestamp timezone text:zone timestamptz:instant
     timestamptz timezone text:zone timestamp:instant; json to_json timestamptz:instant
     text to_char timestamptz:instant text:pattern; text to_char interval:length text:pattern
-    timestamptz to_timestamp text:filled text:pattern; timestamptz to_timestamp text:dated text:dating
+    timestamptz to_timestamp text:filled text:pattern
+    timestamptz to_timestamp text:dated text:dating
     bool jsonb_contains jsonb:document jsonb:document; bool jsonb_lt jsonb:document jsonb:document
     jsonb jsonb_set jsonb:document _text:steps jsonb:document bool:bool
     jsonb jsonb_insert jsonb:document _text:steps jsonb:document bool:bool
@@ -36,7 +38,8 @@ const CALLS: &str = "
     tsvector to_tsvector text:noise; tsvector to_tsvector text:words; tsquery to_tsquery text:query
     tsquery websearch_to_tsquery text:search; bool ts_match_vq tsvector:vector tsquery:query
     bool tsquery_lt tsquery:query tsquery:query; bool tsvector_lt tsvector:vector tsvector:vector
-    float4 ts_rank tsvector:vector tsquery:query int4:norm; float4 ts_rank_cd tsvector:vector tsquery:query int4:norm
+    float4 ts_rank tsvector:vector tsquery:query int4:norm
+    float4 ts_rank_cd tsvector:vector tsquery:query int4:norm
     text ts_headline text:prose tsquery:query text:excerpt";
 
 const ZONES: [&str; 3] = ["UTC", "America/New_York", "Australia/Lord_Howe"];

@@ -32,10 +32,9 @@ pub(super) fn register(r: &mut Registry) {
         }
         _ => Err(Error::new("22008", "cannot subtract infinite interval from time")),
     });
-    r.scalar(
-        "interval_pl_date interval_pl_time interval_pl_timetz interval_pl_timestamp interval_pl_timestamptz",
-        |a| plus(&a[1], a[0].as_interval()?, &a.cx.time_zone),
-    );
+    r.scalar("interval_pl_{date|time|timetz|timestamp|timestamptz}", |a| {
+        plus(&a[1], a[0].as_interval()?, &a.cx.time_zone)
+    });
     r.scalar("interval_mi", |a| Ok(a[0].as_interval()?.minus(a[1].as_interval()?)?.into()));
     r.scalar("interval_um", |a| Ok(a[0].as_interval()?.negated()?.into()));
     r.scalar("interval_mul", |a| Ok(a[0].as_interval()?.times(a.float(1)?)?.into()));

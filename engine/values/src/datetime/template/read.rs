@@ -243,7 +243,9 @@ impl Reader<'_> {
             "DY" => (Slot::Weekday, self.word(WEEKDAYS.map(|day| &day[..3]), field)?),
             _ => {
                 let set = self.numeric(field, fixed)?;
-                (0..field.ordinal.map_or(0, |_| 2)).for_each(|_| self.skip());
+                if field.ordinal.is_some() && name != "TZM" {
+                    (0..2).for_each(|_| self.skip());
+                }
                 let Some(set) = set else { return Ok(()) };
                 set
             }

@@ -86,7 +86,8 @@ fn set_lax(a: &Args) -> Result<Value> {
         (_, Ok("return_target")) => Ok(a[0].clone()),
         (_, Ok("raise_exception")) => Err(Error::new("22004", "JSON value must not be null")),
         _ => Err(Error::parameter(
-            "null_value_treatment must be \"delete_key\", \"return_target\", \"use_json_null\", or \"raise_exception\"",
+            "null_value_treatment must be \"delete_key\", \"return_target\", \
+             \"use_json_null\", or \"raise_exception\"",
         )),
     }
 }

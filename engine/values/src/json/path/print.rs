@@ -34,7 +34,10 @@ fn write(expr: &Expr, brackets: bool, out: &mut String) {
         }
         Expr::Literal(literal) => out.push_str(&literal.root().text()),
         Expr::Chain(head, steps) => {
-            let is_number = matches!(&**head, Expr::Literal(literal) if matches!(literal.root().view(), View::Number(_)));
+            let is_number = match &**head {
+                Expr::Literal(literal) => matches!(literal.root().view(), View::Number(_)),
+                _ => false,
+            };
             if is_number || head.is_predicate() {
                 enclosed("(", head, ")", out)
             } else {

@@ -133,7 +133,7 @@ impl Query<'_> {
         let result = match (&items[..], self.clauses.wrapper.unwrap_or_default()) {
             ([only], Wrapper::Without | Wrapper::Conditional) => only.clone(),
             (_, Wrapper::Without) => {
-                let message = "JSON path expression in JSON_QUERY must return single item when no wrapper is requested";
+                let message = "JSON_QUERY without a wrapper must find a single item";
                 return Err(Error::new("22034", message));
             }
             _ => Jsonb::array(items.iter().map(Jsonb::root))?,

@@ -22,7 +22,7 @@ pub(in crate::text_search) fn check_distance(distance: i64) -> Result<Join> {
     match distance {
         0..=MAX_DISTANCE => Ok(Join::Phrase(distance as u16)),
         _ => Err(Error::parameter(format!(
-            "distance in phrase operator must be an integer value between zero and {MAX_DISTANCE} inclusive"
+            "distance in phrase operator must be between 0 and {MAX_DISTANCE}"
         ))),
     }
 }

@@ -24,9 +24,9 @@ const CONFIGS: [(Config, u32, &str); 2] =
     [(Config::Simple, 3748, "simple"), (Config::English, 12376, "english")];
 
 /// The others that PostgreSQL comes with.
-const LACKING: &str = "arabic armenian basque catalan danish dutch estonian finnish french german greek \
-    hindi hungarian indonesian irish italian lithuanian nepali norwegian portuguese romanian russian \
-    serbian spanish swedish tamil turkish yiddish";
+const LACKING: &str = "arabic armenian basque catalan danish dutch estonian finnish french \
+    german greek hindi hungarian indonesian irish italian lithuanian nepali norwegian portuguese \
+    romanian russian serbian spanish swedish tamil turkish yiddish";
 
 /// A longer word is not stemmed.
 const MAX_STEMMED: usize = 1000;

@@ -3,8 +3,9 @@
 //! Stems are stored in columns and indexes, so the revision must stay as it is. Each step changes
 //! the longest of its endings, if that lies in the region that the step names.
 
-const IRREGULAR: &str = "skis:ski skies:sky dying:die lying:lie tying:tie idly:idl gently:gentl ugly:ugli \
-    early:earli only:onli singly:singl sky:sky news:news howe:howe atlas:atlas cosmos:cosmos bias:bias andes:andes";
+const IRREGULAR: &str = "skis:ski skies:sky dying:die lying:lie tying:tie idly:idl \
+    gently:gentl ugly:ugli early:earli only:onli singly:singl sky:sky news:news howe:howe \
+    atlas:atlas cosmos:cosmos bias:bias andes:andes";
 
 /// Once their plural is gone, these are stems.
 const WHOLE: [&str; 8] =
