@@ -44,7 +44,7 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
     } else if options.check {
         terminal.print(&format!("{shown} is stale: run `rowproof generate`"));
         return Ok(Status::Findings);
-    } else if is_hand_written(&old) {
+    } else if is_hand_written(output, &old) {
         let message = format!("{shown} holds code that rowproof did not generate");
         let help = "set `output` in rowproof.toml to another file, or remove this one";
         return Err(vec![Diagnostic::error("unwritable-file", message).with_help(help)]);
@@ -56,11 +56,14 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
 }
 
 /// Many crates already have a src/db.rs of their own. A placeholder without code is no loss.
-fn is_hand_written(text: &str) -> bool {
+/// In any other kind of file, such as a query file named by mistake, all text counts.
+fn is_hand_written(path: &Path, text: &str) -> bool {
+    let is_rust = path.extension().is_some_and(|extension| extension == "rs");
+    let counts = |line: &&str| if is_rust { line.contains(['{', ';']) } else { !line.is_empty() };
     let (comments, code): (Vec<&str>, Vec<&str>) =
         text.lines().partition(|line| line.trim_start().starts_with("//"));
     !comments.iter().any(|line| line.contains("@generated") && line.contains("rowproof"))
-        && code.iter().any(|line| line.contains(['{', ';']))
+        && code.iter().any(counts)
 }
 
 /// A reader sees the old file or the new one, never a part of either.

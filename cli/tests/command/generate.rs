@@ -66,6 +66,14 @@ fn hand_written_code_is_not_overwritten_but_a_placeholder_is() {
     sandbox.run(&["generate"]).exits(0);
 }
 
+#[test]
+fn a_file_of_another_kind_is_never_taken_for_a_placeholder() {
+    let (query, config) = ("-- name: one\nSELECT 1 AS one\n", "output = 'queries/a.sql'");
+    let sandbox = Sandbox::with(&[("queries/a.sql", query), ("rowproof.toml", config)]);
+    assert!(sandbox.run(&["generate"]).exits(2).stderr.contains("did not generate"));
+    assert_eq!(sandbox.read("queries/a.sql"), query);
+}
+
 #[cfg(unix)]
 #[test]
 fn a_link_and_the_permissions_survive() {
