@@ -9,6 +9,8 @@ use crate::emit::module::module;
 use crate::mapping::Mapping;
 use crate::plan::Plan;
 
+const INNER_MODULE: &str = "generated";
+
 /// The outcome of generating.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -44,13 +46,17 @@ pub fn generate(project: &Project) -> Result<Generated, Vec<Diagnostic>> {
             Err(errors) => diagnostics.extend(errors),
         }
     }
-    let code = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| module(&mapping, &plans));
+    // Clippy objects to a module that has its parent's name.
+    let is_taken = project.config().output.with_extension("").ends_with(INNER_MODULE);
+    let inner = if is_taken { "items" } else { INNER_MODULE };
+    let code =
+        (!diagnostics.iter().any(Diagnostic::is_error)).then(|| module(&mapping, inner, &plans));
     Ok(Generated { code, diagnostics })
 }
 
 /// A module with the schema's enums and composite types, and no queries.
 pub fn schema_types(mapping: &Mapping) -> String {
-    module(mapping, &[])
+    module(mapping, INNER_MODULE, &[])
 }
 
 /// An error for each query whose function would have an earlier one's name.

@@ -13,7 +13,8 @@ const SCHEMA: &str = "
     CREATE TABLE users (
         id bigint PRIMARY KEY, name text NOT NULL, bio text, mood mood NOT NULL, mail email,
         home address, tags text[] NOT NULL, born date, search tsvector
-    );";
+    );
+    CREATE TABLE \"Users\" (old_id int);";
 
 fn with_project<T>(config: &str, queries: &str, test: impl FnOnce(&Project) -> T) -> T {
     let root = tempfile::tempdir().unwrap();
@@ -146,4 +147,19 @@ fn the_date_crate_can_be_pinned() {
         types("codegen.dates = 'jiff'", sql),
         "() -> { now: jiff::Timestamp, today: jiff::civil::Date }"
     );
+}
+
+#[test]
+fn tables_whose_names_meet_get_a_record_each() {
+    let sql = r#"SELECT a AS "a!", b AS "b!" FROM users a, "Users" b"#;
+    assert_eq!(
+        types("types.tsvector = 'rowproof::types::Raw'", sql),
+        "() -> Vec<{ a: UsersRecord, b: UsersRecord2 }>"
+    );
+}
+
+#[test]
+fn the_inner_module_is_not_named_like_its_file() {
+    let code = generated("output = 'src/generated.rs'", "");
+    assert!(code.contains("pub use self::items::*;") && code.contains("mod items {"), "{code}");
 }

@@ -150,7 +150,8 @@ fn declare_types(out: &mut Writer, spelling: Spelling<'_>, plan: &mut Plan<'_>) 
             collect(&output.column.ty, &mut local);
             continue;
         }
-        let name = format!("{}Type", spelling.mapping.type_name(ty));
+        // The underscores keep it from hiding a type that an alias names.
+        let name = format!("__{}", spelling.mapping.type_name(ty));
         if !generics.iter().any(|generic| generic.name == name) {
             let is_enum = matches!(ty.shape, Shape::Enum(_));
             generics.push(Generic { name: name.clone(), marker: spelling.marker(ty), is_enum });

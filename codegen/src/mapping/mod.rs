@@ -68,6 +68,8 @@ pub struct Mapping {
     pub(crate) user_types: Vec<Type>,
     /// Their Rust names, by schema and name.
     names: BTreeMap<(String, String), String>,
+    /// The Rust names of the tables' row types, likewise.
+    records: BTreeMap<(String, String), String>,
     /// Those names, and the ones that generated code needs for itself.
     pub(crate) scope: Scope,
 }
@@ -106,9 +108,11 @@ impl Mapping {
                 .collect(),
             user_types: schema.user_types(),
             names: BTreeMap::new(),
+            records: BTreeMap::new(),
             scope: Scope::default(),
         };
         mapping.name_user_types();
+        mapping.name_records(schema.table_columns());
         if errors.is_empty() { Ok(mapping) } else { Err(errors) }
     }
 
@@ -117,11 +121,20 @@ impl Mapping {
             self.scope.claim(name, "");
         }
         for ty in &self.user_types {
-            let mut name = stem(ty);
+            let mut name = stem(&ty.schema, &ty.name);
             if self.scope.has(&name) || name.ends_with("Sql") {
                 name.push_str("Type");
             }
             self.names.insert((ty.schema.clone(), ty.name.clone()), self.scope.claim(&name, ""));
+        }
+    }
+
+    /// `billing.items` and `billing_items`, or `users` and `"Users"`, must not share a name.
+    fn name_records(&mut self, columns: Vec<Origin>) {
+        for Origin { schema, table, .. } in columns {
+            self.records
+                .entry((schema, table))
+                .or_insert_with_key(|(schema, table)| self.scope.claim(&record(schema, table), ""));
         }
     }
 
@@ -132,10 +145,9 @@ impl Mapping {
 
     /// The Rust name of an enum, a composite type or a table's row type.
     pub(crate) fn type_name(&self, ty: &Type) -> String {
-        if let Some(name) = self.names.get(&(ty.schema.clone(), ty.name.clone())) {
-            return name.clone();
-        }
-        self.scope.clone().claim(&format!("{}Record", stem(ty)), "")
+        let key = (ty.schema.clone(), ty.name.clone());
+        let known = self.names.get(&key).or_else(|| self.records.get(&key)).cloned();
+        known.unwrap_or_else(|| self.scope.clone().claim(&record(&ty.schema, &ty.name), ""))
     }
 
     /// The Rust type of a result column, or of a parameter that meets the column `origin`.
@@ -201,9 +213,13 @@ impl Mapping {
 }
 
 /// The schema is part of the name outside `public`, so a new type never renames an old one.
-fn stem(ty: &Type) -> String {
-    match ty.schema.as_str() {
-        "public" | "pg_catalog" => pascal_case(&ty.name, "Unnamed"),
-        schema => pascal_case(&format!("{schema} {}", ty.name), "Unnamed"),
+fn stem(schema: &str, name: &str) -> String {
+    match schema {
+        "public" | "pg_catalog" => pascal_case(name, "Unnamed"),
+        schema => pascal_case(&format!("{schema} {name}"), "Unnamed"),
     }
+}
+
+fn record(schema: &str, relation: &str) -> String {
+    stem(schema, relation) + "Record"
 }
