@@ -7,6 +7,9 @@ use rowproof_project::{Diagnostic, Project};
 
 use crate::generate::generate;
 
+/// Set for the compiler, so that `sql!` knows that Cargo will notice a new migration.
+pub const WATCHING: &str = "ROWPROOF_WATCHING";
+
 /// Generates the query files into `OUT_DIR`, and has Cargo watch the schema and the query files.
 ///
 /// Call it from `main` in build.rs, and include its output with
@@ -50,4 +53,5 @@ fn watch(project: &Project) {
     for path in settings.chain(sql).filter(|path| path.exists()) {
         println!("cargo::rerun-if-changed={}", path.display());
     }
+    println!("cargo::rustc-env={WATCHING}=1");
 }

@@ -22,6 +22,7 @@ pub use build_script::build;
 // For rowproof's own crates, which depend on this exact version.
 #[doc(hidden)]
 pub use {
+    build_script::WATCHING,
     emit::inline::{Binding, Expansion, ROW_TYPE, expand},
     emit::signature::{Signature, signature},
     generate::{Generated, generate, name_clashes, schema_types},

@@ -5,12 +5,12 @@
 //! every call.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::{env, fs};
 
 use proc_macro::Span;
-use rowproof_codegen::{Mapping, string_literal};
+use rowproof_codegen::{Mapping, WATCHING, string_literal};
 use rowproof_project::{Diagnostic, Project};
 
 use crate::tokens::Errors;
@@ -50,8 +50,12 @@ pub(crate) fn load(span: Span) -> Result<(Arc<Loaded>, String), Errors> {
         _ => {}
     }
     let loaded = read(&root).map(Arc::new);
-    projects.insert(root, loaded.as_ref().ok().cloned());
+    projects.insert(root.clone(), loaded.as_ref().ok().cloned());
     let loaded = loaded.map_err(|diagnostics| Errors::at(span, &diagnostics))?;
+    // Printed, as a lint would fail builds that deny warnings. Others' crates are not ours to mend.
+    if *IN_COMPILER && env::var_os("CARGO_PRIMARY_PACKAGE").is_some() {
+        unwatched_note(&root, &loaded.project).into_iter().for_each(|note| eprintln!("{note}"));
+    }
     let dependencies = dependencies(&loaded.project);
     Ok((loaded, dependencies))
 }
@@ -70,4 +74,22 @@ fn dependencies(project: &Project) -> String {
     let included: String =
         paths.map(|path| format!("::core::include_bytes!({}),", string_literal(path))).collect();
     format!("const _: &[&[u8]] = &[{included}];")
+}
+
+/// A macro cannot depend on a folder, so only a build script makes Cargo notice a new migration.
+/// One that names the folder, as sqlx's does, is taken to watch it.
+fn unwatched_note(root: &Path, project: &Project) -> Option<String> {
+    if env::var_os(WATCHING).is_some() {
+        return None;
+    }
+    let script = fs::read_to_string(root.join("build.rs")).unwrap_or_default();
+    let folders = project.schema_folders().iter();
+    let folder = folders
+        .map(|folder| folder.strip_prefix(root).unwrap_or(folder).display().to_string())
+        .find(|folder| !script.contains(folder.trim_end_matches('/')))?;
+    let package = env::var("CARGO_PKG_NAME").unwrap_or_default();
+    Some(format!(
+        "note: Cargo will not check `sql!` in `{package}` again when a migration is added to `{folder}`\n \
+         = help: call `rowproof_codegen::build()` in build.rs, which `rowproof init` sets up"
+    ))
 }

@@ -37,12 +37,15 @@ fn a_changed_schema_rebuilds_the_crate() {
     let profiles: String = profiles.map(|section| format!("\n[{section}")).collect();
     let manifest = format!(
         "[package]\nname = 'rebuilt'\nedition = '2024'\n[workspace]\n\
-         [dependencies]\nrowproof.path = '{HERE}/../runtime'\n\
+         [dependencies]\nrenamed = {{ package = 'rowproof', path = '{HERE}/../runtime' }}\n\
          [build-dependencies]\nrowproof-codegen.path = '{HERE}/../codegen'{profiles}"
     );
     write(root.join("Cargo.toml"), &manifest);
     fs::copy(Path::new(HERE).join("../Cargo.lock"), root.join("Cargo.lock")).unwrap();
-    write(root.join("src/lib.rs"), r#"pub fn f() { drop(rowproof::sql!("SELECT a FROM t")) }"#);
+    let library = r#"#![deny(warnings)]
+        extern crate renamed as rowproof;
+        pub fn f() { drop(rowproof::sql!("SELECT a FROM t")) }"#;
+    write(root.join("src/lib.rs"), library);
     let check = || {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["check", "--offline", "--color=never"]).current_dir(&root);
@@ -50,24 +53,28 @@ fn a_changed_schema_rebuilds_the_crate() {
         let output = cargo.env("CARGO_TARGET_DIR", target()).output().unwrap();
         (output.status.success(), String::from_utf8(output.stderr).unwrap())
     };
-    let assert_fine_and_then_fresh = || {
+    let assert_fine_and_then_fresh = |is_told| {
         let (first, second) = (check(), check());
         assert!(first.0 && !second.1.contains(" rebuilt v"), "{first:?} {second:?}");
+        assert_eq!(first.1.contains("migration is added to `migrations`"), is_told, "{first:?}");
     };
     let assert_broken = || {
         let (succeeded, printed) = check();
         assert!(!succeeded && printed.contains("unknown-column"), "{printed}");
     };
 
-    // An edit is noticed without a build script.
+    // Without a build script an edit is noticed, and a note says that a new file would not be.
     write(root.join("migrations/1_t.sql"), "CREATE TABLE t (a int, b int);");
-    assert_fine_and_then_fresh();
+    assert_fine_and_then_fresh(true);
     write(root.join("migrations/1_t.sql"), "CREATE TABLE t (b int);");
     assert_broken();
 
     write(root.join("migrations/1_t.sql"), "CREATE TABLE t (a int, b int);");
-    write(root.join("build.rs"), "fn main() { rowproof_codegen::build() }");
-    assert_fine_and_then_fresh();
-    write(root.join("migrations/2_drop.sql"), "ALTER TABLE t DROP a;");
-    assert_broken();
+    for call in ["rowproof_codegen::build()", r#"println!("cargo:rerun-if-changed=migrations")"#] {
+        write(root.join("build.rs"), &format!("fn main() {{ {call} }}"));
+        assert_fine_and_then_fresh(false);
+        write(root.join("migrations/2_drop.sql"), "ALTER TABLE t DROP a;");
+        assert_broken();
+        fs::remove_file(root.join("migrations/2_drop.sql")).unwrap();
+    }
 }
