@@ -23,6 +23,7 @@
 //! | `description` | the definitions as they are stored |
 //! | `access` | writing rows under their constraints; sequences; the system's own relations |
 //! | `vm`, `plan` | from the analyzer's tree to bytecode, and running that |
+//! | `shared` | what connections share, and which definitions go with a snapshot |
 //! | `ddl`, `copy` | the statements that are no queries |
 //! | `connection` | statements, portals and transactions |
 //! | `database` | opening, migrating, checking and backing up |

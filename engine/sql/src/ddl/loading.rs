@@ -10,6 +10,7 @@ use crate::vm::{Budget, Sorter};
 const BULK: usize = 5000;
 
 type Pair = (Vec<u8>, Vec<u8>);
+type Put<'a> = dyn FnMut(&[u8], &[u8]) -> rowproof_storage::Result<()> + 'a;
 
 pub(super) struct Load {
     sorter: Sorter,
@@ -36,23 +37,22 @@ impl Load {
     pub(super) fn finish(mut self, cx: &mut Context, tree: Tree) -> Result<Option<Pair>> {
         let (session, mut twin) = (&*cx.session, None);
         self.sorter.finish(&mut || session.check_interrupt())?;
-        let mut drain =
-            |put: &mut dyn FnMut(&[u8], &[u8]) -> rowproof_storage::Result<()>| -> Result<()> {
-                let mut last = Vec::new();
-                while let Some((key, payload)) = self.sorter.current() {
-                    session.check_interrupt()?;
-                    let (unique, value) = payload.split_first_chunk().expect("push wrote a length");
-                    let unique = &key[..u32::from_be_bytes(*unique) as usize];
-                    if !unique.is_empty() && unique == last {
-                        twin = Some((key.to_vec(), value.to_vec()));
-                        break;
-                    }
-                    unique.clone_into(&mut last);
-                    put(key, value)?;
-                    self.sorter.advance()?;
+        let mut drain = |put: &mut Put| -> Result<()> {
+            let mut last = Vec::new();
+            while let Some((key, payload)) = self.sorter.current() {
+                session.check_interrupt()?;
+                let (unique, value) = payload.split_first_chunk().expect("push wrote a length");
+                let unique = &key[..u32::from_be_bytes(*unique) as usize];
+                if !unique.is_empty() && unique == last {
+                    twin = Some((key.to_vec(), value.to_vec()));
+                    break;
                 }
-                Ok(())
-            };
+                unique.clone_into(&mut last);
+                put(key, value)?;
+                self.sorter.advance()?;
+            }
+            Ok(())
+        };
         if self.count >= BULK {
             cx.txn.bulk_load(tree, |load| drain(&mut |key, value| load.push(key, value)))?;
         } else {

@@ -11,7 +11,7 @@ use rowproof_storage::Tree;
 use rowproof_values::{Order, Type, Value, key};
 
 use super::Schema;
-use super::table::{Deferral, Formula};
+use super::rules::{Deferral, Formula};
 use crate::error::Result;
 
 #[derive(Debug)]

@@ -5,6 +5,7 @@
 
 mod index;
 mod names;
+mod rules;
 mod stored;
 mod table;
 mod types;
@@ -19,8 +20,9 @@ use rowproof_analyzer::ids::{FIRST_USER_ID, RelationId, SchemaId, TypeId};
 use rowproof_values::Type;
 
 pub(crate) use index::{Index, KeySource};
+pub(crate) use rules::{Deferral, Formula};
 pub(crate) use stored::{ColumnStatistics, Sequence, Statistics, Stored};
-pub(crate) use table::{Action, Column, Deferral, Fill, ForeignKey, Formula, Table};
+pub(crate) use table::{Action, Column, Fill, ForeignKey, Table};
 
 use crate::error::Result;
 

@@ -3,12 +3,11 @@
 //! Its tree maps each row's key to the row, with every column at its slot. The key is the primary
 //! key, or a number that SQL never sees. A row that is older than a column lacks it, and reads NULL.
 
-use std::any::Any;
+use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
-use std::sync::{Arc, OnceLock};
 
 use rowproof_analyzer::algebra::Expr;
-use rowproof_analyzer::catalog::{self, ColumnDefault, RelationKind, StoredExpr, TypeKind};
+use rowproof_analyzer::catalog::{self, ColumnDefault, RelationKind, TypeKind};
 use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::{RelationId, Slot};
 use rowproof_storage::Tree;
@@ -16,6 +15,7 @@ use rowproof_values::row::Row;
 use rowproof_values::{Type, Value};
 
 use super::index::Index;
+use super::rules::{Deferral, Formula};
 use super::{Schema, Statistics};
 use crate::error::{Error, Result};
 
@@ -62,21 +62,6 @@ pub(crate) enum Fill {
     Generated(Formula),
 }
 
-/// An expression over one row, whose column ids are slots.
-#[derive(Debug)]
-pub(crate) struct Formula {
-    pub(crate) expr: Arc<Expr>,
-    /// Its program, which whoever evaluates it first leaves here.
-    pub(crate) compiled: OnceLock<Box<dyn Any + Send + Sync>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Deferral {
-    Never,
-    InitiallyImmediate,
-    InitiallyDeferred,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     Nothing,
@@ -101,27 +86,6 @@ pub(crate) struct ForeignKey {
     pub(crate) on_delete: Action,
     /// The columns that ON DELETE sets.
     pub(crate) cleared: Vec<Slot>,
-}
-
-impl Formula {
-    pub(crate) fn new(expr: Arc<Expr>) -> Formula {
-        Formula { expr, compiled: OnceLock::new() }
-    }
-
-    pub(crate) fn of(stored: &StoredExpr) -> Result<Formula> {
-        let bound = stored.bound.clone();
-        bound.map(Formula::new).ok_or_else(|| Error::internal("a stored expression is not bound"))
-    }
-}
-
-impl Deferral {
-    pub(super) fn new(deferrable: bool, initially_deferred: bool) -> Deferral {
-        match (deferrable, initially_deferred) {
-            (false, _) => Deferral::Never,
-            (true, false) => Deferral::InitiallyImmediate,
-            (true, true) => Deferral::InitiallyDeferred,
-        }
-    }
 }
 
 impl ForeignKey {
