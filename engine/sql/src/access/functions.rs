@@ -2,6 +2,7 @@
 
 use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::{RelationId, TypeId};
+use rowproof_values::registry::SetFn;
 use rowproof_values::{Array, Kind, ObjectNames, Type, Value};
 
 use super::system::{constraint_definition, index_definition};
@@ -53,6 +54,9 @@ pub(crate) fn session_function(name: &str) -> Option<SessionFn> {
         "to_regtype" => |cx, args| look_up(cx, 2206, &args[0]),
         "to_regnamespace" => |cx, args| look_up(cx, 4089, &args[0]),
         "format_type" => format_type,
+        // No OID is that of a trigger or a statistics object, and nothing can be published.
+        "pg_get_triggerdef" | "pg_get_statisticsobjdef_columns" => |_, _| Ok(Value::Null),
+        "pg_relation_is_publishable" => |_, _| Ok(false.into()),
         "pg_get_expr" => |_, args| Ok(args[0].clone()),
         "pg_get_indexdef" => |cx, args| match args.get(1) {
             None | Some(Value::Int(0)) => Ok(index_definition(cx.schema, oid(&args[0])?).into()),
@@ -67,6 +71,11 @@ pub(crate) fn session_function(name: &str) -> Option<SessionFn> {
         "col_description" => |cx, args| Ok(comment(cx, oid(&args[0])?, oid(&args[1])?)),
         _ => return advisory::function(name),
     })
+}
+
+/// A set-returning function of the catalog. No table is a partition.
+pub(crate) fn catalog_set(name: &str) -> Option<SetFn> {
+    (name == "pg_partition_ancestors").then_some(|_| Ok(Box::new(std::iter::empty())))
 }
 
 impl Context<'_> {

@@ -24,7 +24,7 @@ use rowproof_storage::{Isolation, Snapshot, Transaction};
 use rowproof_values::Value;
 
 pub(crate) use duties::Deferred;
-pub(crate) use functions::session_function;
+pub(crate) use functions::{catalog_set, session_function};
 pub(crate) use rows::RowKey;
 pub(crate) use session::{Common, Session};
 

@@ -126,6 +126,13 @@ fn refuse_columns(catalog: &Catalog, relation: &Relation) -> Result<()> {
             _ if matches!(catalog.type_def(scalar).kind, TypeKind::Pseudo) => {
                 ("42P16", "has a pseudo-type")
             }
+            _ if matches!(
+                &*catalog.type_name(column.ty),
+                "pg_node_tree" | "int2vector" | "int2vector[]"
+            ) =>
+            {
+                ("0A000", "has a type of the system's own, which is not supported")
+            }
             (TypeId::VARCHAR | TypeId::BPCHAR, [..1 | 10_485_761.., ..])
             | (TypeId::NUMERIC, [..1 | 1001.., ..]) => {
                 ("22023", "has a length or a precision that is out of range")

@@ -81,6 +81,8 @@ impl Schema {
             }
             // The system's own relations hold expressions as SQL text.
             TypeKind::Base(_) if name == "pg_node_tree" => Type::new(oid, name, Kind::Text),
+            // psql names a column of this type, in a relation that has no rows.
+            TypeKind::Base(_) if name == "int2vector" => Type::array(oid, self.ty(TypeId::INT2)?),
             _ => return Err(Error::unsupported(format_args!("type {name}"))),
         })
     }

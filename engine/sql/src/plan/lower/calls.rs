@@ -11,7 +11,7 @@ use rowproof_values::{Kind as TypeKind, Type};
 
 use super::fold;
 use super::{Lowerer, containers};
-use crate::access::session_function;
+use crate::access::{catalog_set, session_function};
 use crate::error::{Error, Result};
 use crate::plan::tree::{Col, Node, Op, Scalar, SetCall, builtin};
 use crate::vm::operators::{Producer, Source};
@@ -225,7 +225,8 @@ impl<'a> Lowerer<'a> {
         let spread = spread || self.pack(function, &mut args)?;
         let producer = match self.is_built_in(function) {
             true => Producer::Library(
-                registry::set(&function.name, &self.declared(function))?,
+                catalog_set(&function.name)
+                    .map_or_else(|| registry::set(&function.name, &self.declared(function)), Ok)?,
                 Arc::new(site(&args, &result, spread)),
             ),
             false => Producer::Routine(self.routine(id, &args, &result)?),
