@@ -13,7 +13,7 @@ use crate::access::Context;
 use crate::error::{Error, Result};
 
 /// From this depth on, calls run on a stack of their own rather than the caller's.
-const SHALLOW: usize = 3;
+const SHALLOW: usize = 8;
 /// That stack is ample for so many.
 const DEEPEST: usize = 3000;
 

@@ -126,7 +126,7 @@ impl Emitter {
 
     fn functions(&mut self, calls: &[SetCall], ordinality: Option<Col>, done: Label) -> Label {
         let mut emitted = Vec::new();
-        for SetCall { source, args, columns, fields } in calls {
+        for SetCall { source, args, columns, fields, declared } in calls {
             self.program.writes |=
                 source.volatile && matches!(source.producer, Producer::Routine(_));
             let (args, columns) = (self.list(args), self.columns(columns));
@@ -135,6 +135,7 @@ impl Emitter {
                 args,
                 columns,
                 fields: *fields,
+                declared: declared.clone(),
             });
         }
         let (id, ordinality) = (self.open(), ordinality.map(|column| self.column(column)));

@@ -200,7 +200,7 @@ impl<'a> Lowerer<'a> {
                 );
                 let source =
                     Source { name: special.name.into(), strict: false, volatile: false, producer };
-                return Ok(SetCall { source, args, columns, fields });
+                return Ok(SetCall { source, args, columns, fields, declared: None });
             }
             _ => (None, false),
         };
@@ -217,7 +217,7 @@ impl<'a> Lowerer<'a> {
                 volatile: false,
                 producer: Producer::Single,
             };
-            return Ok(SetCall { source, args: vec![value], columns, fields });
+            return Ok(SetCall { source, args: vec![value], columns, fields, declared: None });
         };
         let mut args = self.arguments(function, &call.args)?;
         let result =
@@ -237,7 +237,7 @@ impl<'a> Lowerer<'a> {
             volatile: function.volatile,
             producer,
         };
-        Ok(SetCall { source, args, columns, fields })
+        Ok(SetCall { source, args, columns, fields, declared: None })
     }
 
     pub(super) fn table_functions(
@@ -257,7 +257,10 @@ impl<'a> Lowerer<'a> {
                 .then(|| columns.iter().enumerate().map(field).collect::<Result<Vec<_>>>());
             let (result, columns) =
                 (described.transpose()?.map(Type::record), self.define_all(columns));
-            lowered.push(self.set_call(call, result, columns, *fields)?);
+            let has_outputs = matches!(call.kind, ExprKind::Call { function, .. }
+                if !self.schema.catalog.function(function).outputs.is_empty());
+            let declared = result.clone().filter(|_| !has_outputs);
+            lowered.push(SetCall { declared, ..self.set_call(call, result, columns, *fields)? });
         }
         Ok(Op::Functions {
             input: Node::unit(),

@@ -113,7 +113,8 @@ impl Lowerer<'_> {
             Producer::Virtual(scan.relation, row.iter().map(|(slot, _)| *slot).collect());
         let source =
             Source { name: relation.name.clone(), strict: false, volatile: false, producer };
-        let calls = vec![SetCall { source, args: Vec::new(), columns, fields: true }];
+        let calls =
+            vec![SetCall { source, args: Vec::new(), columns, fields: true, declared: None }];
         Ok((Op::Functions { input: Node::unit(), calls, ordinality: None }.into(), row))
     }
 

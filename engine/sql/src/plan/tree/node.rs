@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rowproof_analyzer::clauses::{Frame, LockMode};
 use rowproof_analyzer::ids::Slot;
-use rowproof_values::Order;
+use rowproof_values::{Order, Type};
 
 use super::{Col, Scalar, Write};
 use crate::schema::Table;
@@ -138,6 +138,8 @@ pub(in crate::plan) struct SetCall {
     pub(in crate::plan) columns: Vec<Col>,
     /// The columns are the fields of each result.
     pub(in crate::plan) fields: bool,
+    /// The fields that the query declares for a `record`.
+    pub(in crate::plan) declared: Option<Type>,
 }
 
 #[derive(Clone, Debug)]

@@ -25,6 +25,8 @@ pub(crate) struct SetCall {
     pub(crate) columns: Vec<Reg>,
     /// The columns are the fields of each result.
     pub(crate) fields: bool,
+    /// What the query says that they are, which nothing has checked yet.
+    pub(crate) declared: Option<Type>,
 }
 
 #[derive(Clone)]
@@ -92,11 +94,16 @@ impl SetCall {
         })))
     }
 
+    fn fits(&self, row: &Record) -> bool {
+        let mut pairs = self.declared.iter().flat_map(Type::fields).zip(row.ty.fields());
+        row.fields.len() == self.columns.len() && pairs.all(|(a, b)| a.ty.kind() == b.ty.kind())
+    }
+
     fn put(&self, value: Value, regs: &mut [Value]) -> Result<()> {
         match value {
             Value::Null => self.columns.iter().for_each(|reg| regs[reg.at()] = Value::Null),
             value if !self.fields => regs[self.columns[0].at()] = value,
-            Value::Record(row) if row.fields.len() == self.columns.len() => {
+            Value::Record(row) if self.fits(&row) => {
                 self.columns
                     .iter()
                     .zip(&row.fields)
