@@ -90,7 +90,8 @@ impl Subject<'_> {
             })
         };
         let (number, width) = match field.name {
-            "HH" | "HH12" => (if clock.hour % 12 == 0 { 12 } else { clock.hour % 12 }, 2),
+            "HH" | "HH12" if clock.hour % 12 == 0 => (12, 2 + usize::from(clock.hour < 0)),
+            "HH" | "HH12" => (clock.hour % 12, 2),
             "HH24" => (clock.hour, 2),
             "MI" => (clock.minute, 2),
             "SS" => (clock.second, 2),

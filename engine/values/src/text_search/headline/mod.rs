@@ -73,6 +73,9 @@ pub(super) fn headline(
             "ts_headline of a phrase query in which two terms match one word",
         ));
     }
+    if !options.whole && negates_within_phrase(query) {
+        return Err(Error::unsupported("ts_headline of a query with ! inside a phrase"));
+    }
     let text = Text { words, query, options };
     let mut shown = vec![options.whole; text.words.len()];
     if !options.whole {
@@ -101,6 +104,16 @@ pub(super) fn headline(
         }
     }
     Ok(out)
+}
+
+fn negates_within_phrase(query: &TsQuery) -> bool {
+    let mut found = false;
+    let joined = |left: bool, join, right: bool| {
+        found |= (left || right) && matches!(join, Join::Phrase(_));
+        left || right
+    };
+    query.fold(|_| false, |_| true, joined);
+    found
 }
 
 fn hits(words: &[Word], term: &Term) -> Hits {
