@@ -1,10 +1,10 @@
 //! The views of `information_schema` that migrations and tools ask most.
 
-use rowproof_analyzer::catalog::{Column, ColumnDefault, Relation, TypeKind};
+use rowproof_analyzer::catalog::{Column, ColumnDefault, Relation, RelationKind, TypeKind};
 use rowproof_analyzer::ids::{SchemaId, Slot, TypeId};
 
 use super::relations::{default_text, kind};
-use super::{Row, row};
+use super::{NULL, Row, row};
 use crate::access::Context;
 use crate::error::Result;
 
@@ -15,6 +15,20 @@ fn yes(on: bool) -> &'static str {
 fn place(cx: &Context, table: &Relation) -> Row {
     let schema = &*cx.schema.catalog.schemas[&table.schema];
     row![table_catalog: cx.database_name(), table_schema: schema, table_name: &*table.name]
+}
+
+fn table(cx: &Context, table: &Relation) -> Row {
+    let (table_type, insertable) = match &table.kind {
+        RelationKind::View(plan) => ("VIEW", plan.writable_source().is_some()),
+        _ if cx.schema.is_temporary(table.schema) => ("LOCAL TEMPORARY", true),
+        _ => ("BASE TABLE", true),
+    };
+    let own = row![
+        table_type: table_type, is_insertable_into: yes(insertable), is_typed: "NO", commit_action: NULL,
+        self_referencing_column_name: NULL, reference_generation: NULL,
+        user_defined_type_catalog: NULL, user_defined_type_schema: NULL, user_defined_type_name: NULL,
+    ];
+    [place(cx, table), own].concat()
 }
 
 fn column(cx: &Context, table: &Relation, (slot, column): (Slot, &Column)) -> Result<Row> {
@@ -66,16 +80,7 @@ pub(super) fn rows(cx: &Context, view: &str) -> Result<Option<Vec<Row>>> {
             let row = |name: &String| row![catalog_name: cx.database_name(), schema_name: &**name, schema_owner: cx.user()];
             catalog.schemas.values().map(row).collect()
         }
-        "tables" => {
-            let table_type = |table: &Relation| match kind(table) {
-                'v' => "VIEW",
-                _ if cx.schema.is_temporary(table.schema) => "LOCAL TEMPORARY",
-                _ => "BASE TABLE",
-            };
-            tables
-                .map(|table| [place(cx, table), row![table_type: table_type(table)]].concat())
-                .collect()
-        }
+        "tables" => tables.map(|found| table(cx, found)).collect(),
         "columns" => {
             let columns = tables
                 .flat_map(|table| table.live_columns().map(move |found| column(cx, table, found)));

@@ -2,7 +2,7 @@
 
 use rowproof_analyzer::catalog::{ColumnDefault, Relation, RelationKind};
 use rowproof_analyzer::engine::shown_expr;
-use rowproof_analyzer::ids::SchemaId;
+use rowproof_analyzer::ids::{RelationId, SchemaId};
 use rowproof_values::Value;
 
 use super::types::collation;
@@ -31,6 +31,11 @@ pub(super) fn kind(relation: &Relation) -> char {
     }
 }
 
+/// The server keeps foreign keys with triggers, and clients look for keys only where it has some.
+fn is_linked(schema: &Schema, id: RelationId) -> bool {
+    schema.table(id).is_ok_and(|table| table.foreign_keys.len() + table.referenced_by.len() > 0)
+}
+
 fn class(schema: &Schema, id: u32, name: &str, namespace: SchemaId, kind: char) -> Row {
     row![
         oid: oid(id), relname: name, relnamespace: oid(namespace.0), relkind: letter(kind), relowner: OWNER,
@@ -46,13 +51,11 @@ pub(super) fn classes(cx: &Context) -> Vec<Row> {
     for (id, relation) in schema.catalog.relations.iter() {
         let stored = schema.stored(id).cloned().unwrap_or_default();
         let counted = stored.tree.and_then(|tree| cx.snapshot.row_estimate(tree).ok());
-        let linked =
-            schema.table(id).is_ok_and(|t| t.foreign_keys.len() + t.referenced_by.len() > 0);
         let own = row![
             reltype: oid(relation.row_type.map_or(0, |id| id.0)), relam: if counted.is_some() { 2 } else { 0 },
             reltuples: counted.map_or(-1.0, |rows| rows as f64), relnatts: relation.columns.len() as i64,
             relchecks: relation.checks.len() as i64, relhasindex: !relation.indexes.is_empty(),
-            relhastriggers: linked, relispopulated: !stored.unpopulated,
+            relhastriggers: is_linked(schema, id), relispopulated: !stored.unpopulated,
         ];
         rows.push(
             [class(schema, id.0, &relation.name, relation.schema, kind(relation)), own].concat(),
@@ -123,7 +126,7 @@ pub(super) fn listed(cx: &Context, list: &str) -> Vec<Row> {
             (&*relation.name, cx.schema.stored(id).is_some_and(|s| !s.unpopulated));
         let own = match (list, kind(relation)) {
             ("pg_tables", 'r') => {
-                row![tablename: name, tableowner: owner, hasrules: false, rowsecurity: false]
+                row![tablename: name, tableowner: owner, hasrules: false, hastriggers: is_linked(cx.schema, id), rowsecurity: false]
             }
             ("pg_views", 'v') => row![viewname: name, viewowner: owner],
             ("pg_matviews", 'm') => {
