@@ -4,6 +4,8 @@ mod commands;
 mod json;
 mod open;
 mod outcome;
+mod shell;
+mod signals;
 mod terminal;
 
 use std::process::ExitCode;
@@ -24,7 +26,7 @@ struct Arguments {
     project: ProjectOptions,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 fine, 1 findings, 2 could not run.";
+const EXIT_STATUS: &str = "Exit status: 0 fine, 1 findings or a failed statement, 2 could not run.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -36,6 +38,8 @@ enum Command {
     Check(check::Options),
     /// Write the query files as Rust, to the `output` of rowproof.toml
     Generate(generate::Options),
+    /// Run SQL on the embedded engine, on a file or in memory
+    Shell(commands::shell::Options),
     /// Serve a database of the embedded engine over PostgreSQL's protocol
     Serve(serve::Options),
 }
@@ -59,6 +63,7 @@ fn main() -> ExitCode {
         Command::Describe(options) => describe::run(options, &project, &mut terminal),
         Command::Check(options) => check::run(options, &project, &mut terminal),
         Command::Generate(options) => generate::run(options, &project, &mut terminal),
+        Command::Shell(options) => commands::shell::run(options, &mut terminal),
         Command::Serve(options) => serve::run(options, &mut terminal),
     };
     match outcome.and_then(|status| terminal.flush().map(|()| status)) {

@@ -14,17 +14,29 @@ use crate::outcome::Outcome;
 
 pub(crate) struct Terminal {
     stdout: BufWriter<Stdout>,
+    is_screen: bool,
     failure: Option<io::Error>,
 }
 
 impl Terminal {
     pub(crate) fn new() -> Self {
-        Terminal { stdout: BufWriter::new(io::stdout()), failure: None }
+        let is_screen = io::stdout().is_terminal();
+        Terminal { stdout: BufWriter::new(io::stdout()), is_screen, failure: None }
     }
 
     /// Prints a result, and a line ending, to stdout.
     pub(crate) fn print(&mut self, text: &str) {
         self.write_line(&printable(text));
+    }
+
+    /// Prints data for a program to read: byte for byte, unless stdout is a terminal.
+    pub(crate) fn print_data(&mut self, bytes: &[u8]) {
+        match self.is_screen {
+            true => {
+                self.attempt(|out| write!(out, "{}", printable(&String::from_utf8_lossy(bytes))))
+            }
+            false => self.attempt(|out| out.write_all(bytes)),
+        }
     }
 
     /// Prints a result to stdout as one line of JSON.

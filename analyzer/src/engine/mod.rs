@@ -45,6 +45,32 @@ pub fn parse(script: &str) -> Result<Vec<Statement>, (usize, Diagnostic)> {
     Ok(statements)
 }
 
+/// What a shell's input begins with. Places are in bytes.
+#[derive(Debug, PartialEq)]
+pub enum Typed {
+    /// Only space and comments.
+    Nothing,
+    /// A statement that lacks its semicolon.
+    Unfinished,
+    /// A statement, and the end of its semicolon.
+    Statement(usize),
+    /// A command to the shell, to the end of its line.
+    Backslash(std::ops::Range<usize>),
+}
+
+/// Tells a shell whether it has something to run yet.
+pub fn first_typed(text: &str) -> Typed {
+    let mut statements = Statements::without_copy_data(text);
+    match (statements.next().as_deref(), statements.semicolon) {
+        (None, _) => Typed::Nothing,
+        (_, Some(semicolon)) => Typed::Statement(semicolon.end()),
+        (Some([only]), _) if only.kind == Kind::Punctuation && only.text.starts_with('\\') => {
+            Typed::Backslash(only.span.range())
+        }
+        _ => Typed::Unfinished,
+    }
+}
+
 /// Whether a statement could nest further than an ordinary thread's stack allows.
 fn is_deep(tokens: &[Token]) -> bool {
     const SHALLOW: usize = if cfg!(debug_assertions) { 24 } else { 96 };

@@ -10,12 +10,14 @@ use crate::span::Span;
 pub(crate) struct Statements<'a> {
     lexer: Lexer<'a>,
     has_copy_data: bool,
+    /// The semicolon that ended a statement most recently.
+    pub(crate) semicolon: Option<Span>,
 }
 
 impl<'a> Statements<'a> {
     /// `script` begins at `offset` in the text that spans refer to.
     pub(crate) fn new(script: &'a str, offset: usize) -> Self {
-        Statements { lexer: Lexer::new(script, offset), has_copy_data: true }
+        Statements { lexer: Lexer::new(script, offset), has_copy_data: true, semicolon: None }
     }
 
     /// For a script as a server gets it, where the data of COPY comes separately.
@@ -70,6 +72,7 @@ impl<'a> Iterator for Statements<'a> {
                 (Kind::Punctuation, ";") if tokens.is_empty() => continue,
                 (Kind::Punctuation, ";") => {
                     if blocks == 0 && (parentheses <= 0 || !creates(&tokens, &["rule"])) {
+                        self.semicolon = Some(token.span);
                         break;
                     }
                 }

@@ -5,3 +5,4 @@ pub(crate) mod describe;
 pub(crate) mod generate;
 pub(crate) mod init;
 pub(crate) mod serve;
+pub(crate) mod shell;

@@ -4,13 +4,14 @@ use std::env::{self, VarError};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::mpsc;
 
 use clap::Args;
 use rowproof_engine::Database;
 use rowproof_server::{Password, Server};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::outcome::{Outcome, Status, cannot};
+use crate::signals::Signals;
 use crate::terminal::Terminal;
 
 const PASSWORD: &str = "ROWPROOF_PASSWORD";
@@ -41,8 +42,7 @@ pub(crate) fn run(options: &Options, terminal: &mut Terminal) -> Outcome {
         _ => (Password::generate().map_err(cannot("make a password"))?, true),
     };
     let password = Password::new(&text).map_err(cannot("use the password"))?;
-    let (stop, stopped) = mpsc::channel();
-    ctrlc::set_handler(move || _ = stop.send(())).map_err(cannot("catch signals"))?;
+    let signals = Signals::catch(&[SIGINT, SIGTERM])?;
 
     let (address, path) = (SocketAddr::new(options.host, options.port), options.path.display());
     let listener = TcpListener::bind(address).map_err(cannot(format!("listen on {address}")))?;
@@ -60,7 +60,7 @@ pub(crate) fn run(options: &Options, terminal: &mut Terminal) -> Outcome {
     }
     terminal.flush()?;
 
-    _ = stopped.recv();
+    signals.wait();
     drop(server);
     database.close().map_err(cannot(format!("close {path}")))?;
     Ok(Status::Fine)

@@ -5,4 +5,6 @@ mod describe;
 mod generate;
 mod init;
 mod sandbox;
+mod serve;
+mod shell;
 mod streams;

@@ -12,7 +12,8 @@ use super::Session;
 use crate::fault::{Fault, Result};
 use crate::rows::{self, Formats};
 
-/// What the protocol calls a portal. The engine's own is started by the first Execute.
+/// What the protocol calls a portal. A query starts at Bind, which fixes what it sees. Anything
+/// that has an effect waits for Execute.
 pub(super) struct Bound {
     statement: Statement,
     params: Vec<Value>,
@@ -91,7 +92,9 @@ impl Session<'_> {
             None => Formats::default(),
         };
         let transaction = self.connection.transaction_number();
-        self.portals.insert(name, Bound { statement, params, formats, started: None, transaction });
+        let start = || self.connection.start(&statement, &params);
+        let started = statement.only_reads().then(start).transpose()?;
+        self.portals.insert(name, Bound { statement, params, formats, started, transaction });
         self.wire.send(&BindComplete::new())
     }
 
@@ -103,9 +106,18 @@ impl Session<'_> {
                 self.wire.send(&ParameterDescription::new(types))?;
                 self.describe_rows(&statement, &Formats::default())
             }
-            b'P' => self.with_portal(message.name, |this, bound| {
-                this.describe_rows(&bound.statement, &bound.formats)
-            }),
+            b'P' => {
+                let name = message.name.as_deref().unwrap_or_default();
+                let cursor = self.connection.cursor_named(name).filter(|_| !self.has_portal(name));
+                match cursor.and_then(Portal::columns) {
+                    Some(columns) => {
+                        self.wire.send(&rows::description(columns, &Formats::default()))
+                    }
+                    None => self.with_portal(message.name, |this, bound| {
+                        this.describe_rows(&bound.statement, &bound.formats)
+                    }),
+                }
+            }
             other => Err(bad_target(other)),
         }
     }

@@ -102,6 +102,11 @@ impl Connection {
         Ok(rows)
     }
 
+    /// The portal that DECLARE gave this name.
+    pub fn cursor_named(&self, name: &str) -> Option<&Portal> {
+        self.cursors.get(name).map(|(portal, _)| portal)
+    }
+
     pub(super) fn fetch(&mut self, name: &str, count: Option<u64>, skip: bool) -> Result<Portal> {
         let (mut portal, hold) = self.cursors.remove(name).ok_or_else(|| missing_cursor(name))?;
         let (rows, columns) = (self.take_rows(&mut portal, count)?, portal.columns.clone());

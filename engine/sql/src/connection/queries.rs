@@ -38,7 +38,7 @@ impl View {
 #[derive(Debug)]
 pub(super) struct Planned {
     schema: Weak<Schema>,
-    program: Arc<Program>,
+    pub(super) program: Arc<Program>,
     /// The command tag, without its count.
     verb: &'static str,
     pub(super) params: Arc<[Type]>,

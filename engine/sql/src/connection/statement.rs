@@ -81,6 +81,12 @@ impl Statement {
         self.0.columns.as_deref()
     }
 
+    /// Whether it is a query that neither writes nor locks.
+    pub fn only_reads(&self) -> bool {
+        matches!(self.0.parsed.source.command, Command::Query(_))
+            && self.0.planned.lock().as_ref().is_some_and(|planned| !planned.program.writes)
+    }
+
     /// Whether it was prepared from text that has no statement.
     pub fn is_empty(&self) -> bool {
         self.0.parsed.source.text.is_empty()

@@ -34,6 +34,7 @@ const NULL: Value = Value::Null;
 const EMPTY: &[&str] = &[
     "pg_foreign_table", "pg_inherits", "pg_partitioned_table", "pg_policies", "pg_policy",
     "pg_publication", "pg_publication_namespace", "pg_publication_rel", "pg_statistic_ext", "pg_trigger",
+    "pg_auth_members",
 ];
 
 fn oid(number: u32) -> Value {
@@ -112,7 +113,11 @@ impl Context<'_> {
                 oid: 1, datname: self.database_name(), datdba: OWNER, encoding: 6, datcollate: "C",
                 datctype: "C", datistemplate: false, datallowconn: true,
             ]],
-            "pg_roles" => vec![row![oid: OWNER, rolname: self.user(), rolsuper: true, rolcanlogin: true]],
+            "pg_roles" => vec![row![
+                oid: OWNER, rolname: self.user(), rolsuper: true, rolcanlogin: true, rolinherit: true,
+                rolcreaterole: false, rolcreatedb: false, rolreplication: false, rolbypassrls: false,
+                rolconnlimit: -1, rolvaliduntil: NULL,
+            ]],
             "pg_settings" => {
                 let settings = &self.session.settings.current;
                 KNOWN.iter().map(|known| row![name: known.name, setting: settings.get(known.name)]).collect()

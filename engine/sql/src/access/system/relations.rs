@@ -3,9 +3,9 @@
 use rowproof_analyzer::catalog::{ColumnDefault, Relation, RelationKind};
 use rowproof_analyzer::engine::shown_expr;
 use rowproof_analyzer::ids::{RelationId, SchemaId};
-use rowproof_values::Value;
+use rowproof_values::{Kind, Value};
 
-use super::types::collation;
+use super::types::{collation, length};
 use super::{NULL, OWNER, Row, letter, oid, row};
 use crate::access::Context;
 use crate::error::Result;
@@ -83,12 +83,18 @@ pub(super) fn attributes(schema: &Schema) -> Result<Vec<Row>> {
                 ColumnDefault::Generated(_) => ('\0', 's', true),
                 ColumnDefault::Identity { always } => (if always { 'a' } else { 'd' }, '\0', false),
             };
-            let typmod = schema.ty(column.ty)?.base().with_modifier(&column.modifier).typmod();
+            let ty = schema.ty(column.ty)?;
+            let (typmod, length) =
+                (ty.base().with_modifier(&column.modifier).typmod(), length(&ty));
             rows.push(row![
                 attrelid: oid(id.0), attname: &*column.name, attnum: slot as i64 + 1, atttypid: oid(column.ty.0),
                 atttypmod: if column.modifier.is_empty() { -1 } else { typmod }, attnotnull: column.not_null.is_some(),
                 atthasdef: has_default, attidentity: letter(identity), attgenerated: letter(generated),
                 attisdropped: false, attislocal: true, attinhcount: 0, attcollation: collation(schema, column.ty),
+                attlen: length, attbyval: (1..=8).contains(&length), attalign: letter('c'), atthasmissing: false,
+                attndims: i64::from(matches!(ty.kind(), Kind::Array(_))), attcompression: letter('\0'),
+                attstorage: letter(if length < 0 { 'e' } else { 'p' }), attstattarget: NULL, attacl: NULL,
+                attoptions: NULL, attfdwoptions: NULL, attmissingval: NULL,
             ]);
         }
     }

@@ -26,7 +26,7 @@ pub(super) fn collation(schema: &Schema, id: TypeId) -> i64 {
     }
 }
 
-fn length(ty: &Type) -> i64 {
+pub(super) fn length(ty: &Type) -> i64 {
     match ty.kind() {
         Kind::Bool | Kind::Char => 1,
         Kind::Int2 => 2,

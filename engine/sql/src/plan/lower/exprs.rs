@@ -76,7 +76,10 @@ impl Lowerer<'_> {
         if let Some(answer) = self.physical(expr)? {
             return Ok(answer);
         }
-        let ty = self.ty(expr.ty)?;
+        let ty = match expr.kind {
+            ExprKind::Column(_) => self.column_ty(expr.ty)?,
+            _ => self.ty(expr.ty)?,
+        };
         self.deeper(|this| match &expr.kind {
             ExprKind::Column(id) => this.typed_column(*id, ty),
             ExprKind::Literal(text) => Ok(this.literal(text, ty)?),

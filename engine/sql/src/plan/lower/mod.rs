@@ -137,6 +137,15 @@ impl<'a> Lowerer<'a> {
         if id == TypeId::TID { Ok(physical::row_id()) } else { self.schema.ty(id) }
     }
 
+    /// Some of the system's columns have types that the engine lacks. They never hold a value, and
+    /// clients' queries mention them, so an array stands in for their type.
+    fn column_ty(&self, id: TypeId) -> Result<Type> {
+        self.ty(id).or_else(|lacking| match &*self.schema.catalog.type_def(id).name {
+            "_aclitem" | "anyarray" => Type::named("_text").ok_or(lacking),
+            _ => Err(lacking),
+        })
+    }
+
     fn fresh(&mut self, name: impl Into<String>) -> Col {
         self.names.push(name.into());
         Col(self.names.len() - 1)
@@ -162,7 +171,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn column(&self, id: ColumnId) -> Result<Scalar> {
-        self.typed_column(id, self.ty(self.plan()?.columns[id.0].ty)?)
+        self.typed_column(id, self.column_ty(self.plan()?.columns[id.0].ty)?)
     }
 
     fn typed_column(&self, id: ColumnId, ty: Type) -> Result<Scalar> {

@@ -106,7 +106,8 @@ impl Lowerer<'_> {
             if whole || self.is_read(*id) {
                 let column = &relation.columns[*slot];
                 columns.push(self.fresh(format!("{name}.{}", column.name)));
-                row.push((*slot, Scalar::of(columns[columns.len() - 1], self.ty(column.ty)?)));
+                let ty = self.column_ty(column.ty)?;
+                row.push((*slot, Scalar::of(columns[columns.len() - 1], ty)));
             }
         }
         let producer =
