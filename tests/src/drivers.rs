@@ -4,16 +4,19 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rowproof::cardinality::{ExactlyOne, RowsAffected};
+use rowproof::embedded::Database;
 use rowproof::{AsyncExecutor, BlockingExecutor, Error, ErrorKind, Query, sql};
 
-use crate::harness::{Scratch, on_each_driver, runtime};
+use crate::harness::{Db, Scratch, engine_schema, everywhere, runtime};
 use crate::{Email, UserId};
 
-fn add(name: &str) -> Query<(), RowsAffected> {
+everywhere!(a_stream_yields_rows_before_the_statement_ends, violations_have_a_kind_and_a_name);
+
+pub(crate) fn add(name: &str) -> Query<(), RowsAffected> {
     sql!("INSERT INTO users (name) VALUES (:name)")
 }
 
-fn count() -> Query<i64, ExactlyOne> {
+pub(crate) fn count() -> Query<i64, ExactlyOne> {
     sql!("SELECT count(*) FROM users")
 }
 
@@ -44,9 +47,27 @@ macro_rules! check_transactions {
 }
 
 #[test]
+fn transactions_on_the_engine() {
+    let database = Database::open_in_memory().unwrap();
+    let (mut conn, pool) = (database.connect().unwrap(), database.pool(2).unwrap());
+    conn.execute_batch(&engine_schema()).unwrap();
+    check_transactions!(&mut conn, conn.transaction());
+    runtime().block_on(async {
+        check_transactions!(&pool, pool.transaction(), await);
+    });
+
+    let scratch = Scratch::served();
+    scratch.execute(&engine_schema());
+    transactions(&scratch);
+}
+
+#[test]
 #[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
-fn transactions() {
-    let scratch = Scratch::migrated();
+fn transactions_on_postgresql() {
+    transactions(&Scratch::migrated());
+}
+
+fn transactions(scratch: &Scratch) {
     let mut client = scratch.connect();
     check_transactions!(&mut client, client.transaction());
     runtime().block_on(async {
@@ -94,52 +115,38 @@ fn futures_and_streams_are_send() {
     assert_eq!(blocking(&mut scratch.connect()), 4);
 }
 
-#[test]
-#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
-fn a_stream_yields_rows_before_the_statement_ends() {
-    on_each_driver(|db| {
-        let failing = || sql!(r#"SELECT 1 / (3 - n) AS "n!" FROM generate_series(1, 5) n"#);
-        let items = db.stream(failing(), 9);
-        let items: Vec<_> =
-            items.iter().map(|item| item.as_ref().map_err(Error::sqlstate)).collect();
-        assert_eq!(items, [Ok(&0), Ok(&1), Err(Some("22012"))]);
+fn a_stream_yields_rows_before_the_statement_ends(db: &mut Db) {
+    let failing = || sql!(r#"SELECT 1 / (3 - n) AS "n!" FROM generate_series(1, 5) n"#);
+    let items = db.stream(failing(), 9);
+    let items: Vec<_> = items.iter().map(|item| item.as_ref().map_err(Error::sqlstate)).collect();
+    assert_eq!(items, [Ok(&0), Ok(&1), Err(Some("22012"))]);
 
-        assert_eq!(db.stream(sql!("SELECT generate_series(1, 50000)"), 2).len(), 2);
-        assert_eq!(db.run(count()), 0, "the connection works after a stream is dropped");
-    });
+    assert_eq!(db.stream(sql!("SELECT generate_series(1, 50000)"), 2).len(), 2);
+    assert_eq!(db.run(count()), 0, "the connection works after a stream is dropped");
 }
 
-#[test]
-#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
-fn violations_have_a_kind_and_a_name() {
+fn violations_have_a_kind_and_a_name(db: &mut Db) {
     use ErrorKind::*;
-    on_each_driver(|db| {
-        db.run(add("ada"));
-        db.run(sql!("INSERT INTO posts VALUES (1, $1, NULL, '[1,5)')", UserId(1)));
-        let mail = Email("no.at".into());
-        for (error, kind, constraint) in [
-            (db.error(add("ada")), UniqueViolation, Some("users_name_key")),
-            (db.error(add("")), CheckViolation, Some("has_name")),
-            (db.error(sql!("UPDATE users SET mail = :mail")), CheckViolation, Some("has_at")),
-            (db.error(sql!("UPDATE users SET name = bio")), NotNullViolation, None),
-            (
-                db.error(sql!("DELETE FROM users")),
-                ForeignKeyViolation,
-                Some("posts_author_id_fkey"),
-            ),
-            (
-                db.error(sql!("INSERT INTO posts VALUES (2, 1, 99) RETURNING id")),
-                ForeignKeyViolation,
-                Some("late_editor"),
-            ),
-            (
-                db.error(sql!("INSERT INTO posts VALUES (2, 1, NULL, '[4,6)')")),
-                ExclusionViolation,
-                Some("one_at_a_time"),
-            ),
-        ] {
-            assert_eq!((error.kind(), error.constraint()), (kind, constraint), "{error}");
-            assert!(std::error::Error::source(&error).is_some());
-        }
-    });
+    db.run(add("ada"));
+    db.run(sql!("INSERT INTO posts VALUES (1, $1, NULL, '[1,5)')", UserId(1)));
+    let mail = Email("no.at".into());
+    for (error, kind, constraint) in [
+        (db.error(add("ada")), UniqueViolation, Some("users_name_key")),
+        (db.error(add("")), CheckViolation, Some("has_name")),
+        (db.error(sql!("UPDATE users SET mail = :mail")), CheckViolation, Some("has_at")),
+        (db.error(sql!("UPDATE users SET name = bio")), NotNullViolation, None),
+        (db.error(sql!("DELETE FROM users")), ForeignKeyViolation, Some("posts_author_id_fkey")),
+        (
+            db.error(sql!("INSERT INTO posts VALUES (2, 1, 99) RETURNING id")),
+            ForeignKeyViolation,
+            Some("late_editor"),
+        ),
+    ] {
+        assert_eq!((error.kind(), error.constraint()), (kind, constraint), "{error}");
+        assert!(std::error::Error::source(&error).is_some());
+    }
+    if db.is_postgresql() {
+        let error = db.error(sql!("INSERT INTO posts VALUES (2, 1, NULL, '[4,6)')"));
+        assert_eq!((error.kind(), error.constraint()), (ExclusionViolation, Some("one_at_a_time")));
+    }
 }

@@ -13,9 +13,21 @@ fn its_generated_code_is_up_to_date() {
     assert_eq!(generated, checked_in.replace("\r\n", "\n"), "run `rowproof generate` there");
 }
 
-#[test]
-#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
-fn it_gives_the_same_report_on_each_driver() {
+const REPORT: [&str; 11] = [
+    "Frankenstein; or, The Modern Prometheus, by Mary Shelley",
+    "lent until 2025-03-15",
+    "already out",
+    "1 returned",
+    "lent until 2025-03-15",
+    r#"Frankenstein (fiction) ["gothic"]: with Bo"#,
+    r#"On the Origin of Species (science) ["biology", "classic"]: on the shelf"#,
+    "The Last Man (fiction) []: on the shelf",
+    "fiction: 2",
+    "science: 1",
+    "2 loans of the first book",
+];
+
+fn check_each_driver(database: fn() -> Scratch) {
     let drivers: [fn(&str) -> library::Report; 4] = [
         library::on_postgres,
         |url| runtime().block_on(library::on_tokio_postgres(url)),
@@ -23,21 +35,18 @@ fn it_gives_the_same_report_on_each_driver() {
         |url| runtime().block_on(library::on_sqlx(url)),
     ];
     for driver in drivers {
-        assert_eq!(
-            driver(&Scratch::empty().url).unwrap(),
-            [
-                "Frankenstein; or, The Modern Prometheus, by Mary Shelley",
-                "lent until 2025-03-15",
-                "already out",
-                "1 returned",
-                "lent until 2025-03-15",
-                r#"Frankenstein (fiction) ["gothic"]: with Bo"#,
-                r#"On the Origin of Species (science) ["biology", "classic"]: on the shelf"#,
-                "The Last Man (fiction) []: on the shelf",
-                "fiction: 2",
-                "science: 1",
-                "2 loans of the first book",
-            ]
-        );
+        assert_eq!(driver(&database().url).unwrap(), REPORT);
     }
+}
+
+#[test]
+fn it_gives_its_report_on_the_engine() {
+    assert_eq!(library::on_embedded().unwrap(), REPORT);
+    check_each_driver(Scratch::served);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
+fn it_gives_the_same_report_on_postgresql() {
+    check_each_driver(Scratch::empty);
 }

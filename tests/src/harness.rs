@@ -1,17 +1,58 @@
 //! Runs one test on each driver, each in a database of its own.
 
+use std::net::TcpListener;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use postgres::NoTls;
 use rowproof::cardinality::{Cardinality, HasRows};
+use rowproof::embedded::{Connection, Database, Pool};
 use rowproof::{Query, Result};
+use rowproof_server::{Password, Server};
 use tokio::runtime::Runtime;
+
+const SCHEMA: &str = include_str!("../../catalog-fixtures/oddities/0001_schema.sql");
+
+/// Makes two tests of each function that takes a [`Db`]. One runs it on the engine: embedded, and
+/// through `serve`. The other runs it on PostgreSQL.
+macro_rules! everywhere {
+    ($($test:ident),* $(,)?) => {
+        mod engine {$(
+            #[test]
+            fn $test() {
+                crate::harness::on_the_engine(super::$test);
+            }
+        )*}
+        mod postgresql {$(
+            #[test]
+            #[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
+            fn $test() {
+                crate::harness::on_each_driver(super::$test);
+            }
+        )*}
+    };
+}
+pub(crate) use everywhere;
 
 /// A database that is dropped with this value.
 pub(crate) struct Scratch {
     pub(crate) url: String,
-    name: String,
-    server: postgres::Client,
+    host: Host,
+}
+
+enum Host {
+    Postgres { name: String, server: Box<postgres::Client> },
+    Served { database: rowproof_engine::Database, _server: Server },
+    Embedded(Database),
+}
+
+/// The schema, without what the engine refuses.
+pub(crate) fn engine_schema() -> String {
+    let lacking = ["hstore", "ltree", "floatrange"];
+    let lines = SCHEMA.lines().filter(|line| !lacking.iter().any(|word| line.contains(word)));
+    lines
+        .collect::<Vec<_>>()
+        .join("\n")
+        .replace("EXCLUDE USING gist (shown WITH &&)", "CHECK (true)")
 }
 
 impl Scratch {
@@ -24,14 +65,25 @@ impl Scratch {
         server.batch_execute(&format!("CREATE DATABASE {name}")).unwrap();
         server.batch_execute(&format!("ALTER DATABASE {name} SET timezone = 'UTC'")).unwrap();
         let joiner = if url.contains('?') { '&' } else { '?' };
-        Scratch { url: format!("{url}{joiner}dbname={name}"), name, server }
+        let url = format!("{url}{joiner}dbname={name}");
+        Scratch { url, host: Host::Postgres { name, server: Box::new(server) } }
     }
 
     /// With the schema that this crate is compiled against.
     pub(crate) fn migrated() -> Self {
         let scratch = Scratch::empty();
-        scratch.execute(include_str!("../../catalog-fixtures/oddities/0001_schema.sql"));
+        scratch.execute(SCHEMA);
         scratch
+    }
+
+    /// An empty database of the engine, behind PostgreSQL's protocol.
+    pub(crate) fn served() -> Self {
+        let database = rowproof_engine::Database::in_memory(Default::default()).unwrap();
+        let (listener, password) = (TcpListener::bind("127.0.0.1:0"), Password::new("secret"));
+        let server =
+            Server::start(listener.unwrap(), database.clone(), password.unwrap(), 9).unwrap();
+        let url = format!("postgres://ada:secret@{}/any", server.address());
+        Scratch { url, host: Host::Served { database, _server: server } }
     }
 
     pub(crate) fn connect(&self) -> postgres::Client {
@@ -40,7 +92,11 @@ impl Scratch {
 
     /// Runs a script on another connection, behind the back of the driver under test.
     pub(crate) fn execute(&self, script: &str) {
-        self.connect().batch_execute(script).unwrap();
+        match &self.host {
+            Host::Postgres { .. } => self.connect().batch_execute(script).unwrap(),
+            Host::Served { database, .. } => database.connect().execute_batch(script).unwrap(),
+            Host::Embedded(database) => database.connect().unwrap().execute_batch(script).unwrap(),
+        }
     }
 
     pub(crate) async fn tokio_postgres(&self) -> tokio_postgres::Client {
@@ -62,7 +118,8 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        let dropped = self.server.batch_execute(&format!("DROP DATABASE {} (FORCE)", self.name));
+        let Host::Postgres { name, server } = &mut self.host else { return };
+        let dropped = server.batch_execute(&format!("DROP DATABASE {name} (FORCE)"));
         assert!(dropped.is_ok() || std::thread::panicking(), "{dropped:?}");
     }
 }
@@ -76,6 +133,8 @@ enum Driver {
     Tokio(tokio_postgres::Client),
     Deadpool(deadpool_postgres::Pool),
     Sqlx(sqlx::PgPool),
+    Embedded(Box<Connection>),
+    Pool(Pool),
 }
 
 /// One driver, behind blocking calls.
@@ -90,15 +149,20 @@ pub(crate) struct Db {
 
 pub(crate) fn on_each_driver(test: impl Fn(&mut Db)) {
     for name in ["postgres", "tokio-postgres", "deadpool", "sqlx"] {
-        println!("on {name}");
-        let (scratch, runtime) = (Scratch::migrated(), runtime());
-        let driver = match name {
-            "postgres" => Driver::Postgres(Box::new(scratch.connect())),
-            "tokio-postgres" => Driver::Tokio(runtime.block_on(scratch.tokio_postgres())),
-            "deadpool" => Driver::Deadpool(scratch.deadpool()),
-            _ => Driver::Sqlx(runtime.block_on(scratch.sqlx())),
-        };
-        test(&mut Db { name, unprepared: false, driver, runtime, scratch });
+        test(&mut Db::open(name, Scratch::migrated()));
+    }
+}
+
+pub(crate) fn on_the_engine(test: impl Fn(&mut Db)) {
+    let embedded = || Scratch {
+        url: String::new(),
+        host: Host::Embedded(Database::open_in_memory().unwrap()),
+    };
+    for name in ["embedded", "pool", "tokio-postgres", "sqlx"] {
+        let scratch =
+            if matches!(name, "embedded" | "pool") { embedded() } else { Scratch::served() };
+        scratch.execute(&engine_schema());
+        test(&mut Db::open(name, scratch));
     }
 }
 
@@ -107,6 +171,8 @@ macro_rules! dispatch {
     ($db:ident, |$executor:ident| $blocking:expr, $async:expr) => {
         match &mut $db.driver {
             Driver::Postgres(client) => dispatch!(@ $db, $executor = &mut **client, $blocking),
+            Driver::Embedded(conn) => dispatch!(@ $db, $executor = &mut **conn, $blocking),
+            Driver::Pool(pool) => dispatch!(@ $db, $executor = &*pool, $db.runtime.block_on($async)),
             Driver::Tokio(client) => dispatch!(@ $db, $executor = &*client, $db.runtime.block_on($async)),
             Driver::Deadpool(pool) => dispatch!(@ $db, $executor = &*pool, $db.runtime.block_on($async)),
             Driver::Sqlx(pool) => dispatch!(@ $db, $executor = &*pool, $db.runtime.block_on($async)),
@@ -124,6 +190,27 @@ macro_rules! dispatch {
 }
 
 impl Db {
+    fn open(name: &'static str, scratch: Scratch) -> Db {
+        println!("on {name}");
+        let runtime = runtime();
+        let driver = match (name, &scratch.host) {
+            ("pool", Host::Embedded(database)) => Driver::Pool(database.pool(1).unwrap()),
+            (_, Host::Embedded(database)) => {
+                Driver::Embedded(Box::new(database.connect().unwrap()))
+            }
+            ("postgres", _) => Driver::Postgres(Box::new(scratch.connect())),
+            ("tokio-postgres", _) => Driver::Tokio(runtime.block_on(scratch.tokio_postgres())),
+            ("deadpool", _) => Driver::Deadpool(scratch.deadpool()),
+            _ => Driver::Sqlx(runtime.block_on(scratch.sqlx())),
+        };
+        Db { name, unprepared: false, driver, runtime, scratch }
+    }
+
+    /// Whether the database is PostgreSQL, which has some things that the engine lacks.
+    pub(crate) fn is_postgresql(&self) -> bool {
+        matches!(self.scratch.host, Host::Postgres { .. })
+    }
+
     pub(crate) fn try_run<R: Send + 'static, C: Cardinality>(
         &mut self,
         query: Query<R, C>,

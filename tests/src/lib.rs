@@ -6,6 +6,8 @@ mod contradictions;
 #[cfg(test)]
 mod drivers;
 #[cfg(test)]
+mod embedded;
+#[cfg(test)]
 mod example;
 #[cfg(test)]
 mod generated;

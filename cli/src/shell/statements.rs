@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use rowproof_engine::{Error, Portal, Statement, Value};
+use rowproof_engine::{Error, Portal, Value};
 use rowproof_project::{Diagnostic, printable};
 use unicode_width::UnicodeWidthStr;
 
@@ -81,7 +81,7 @@ impl Shell<'_> {
         if optional && self.connection.query(sql, params)?.is_empty() {
             return Ok(());
         }
-        let statement: Statement = self.connection.prepare(sql, &[])?;
+        let statement = self.connection.prepare(sql, &[])?;
         let mut portal = self.connection.start(&statement, params)?;
         self.print_rows(&mut portal)
     }

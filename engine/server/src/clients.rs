@@ -104,9 +104,8 @@ impl Client {
             (None, None) if self.arrived.elapsed() < LOGIN_TIME => {}
             _ => self.socket.abandon(Shutdown::Both),
         }
-        // Each statement forgets earlier cancels, so this is repeated until the session has ended.
         if let Some(login) = self.login.get().filter(|_| self.socket.is_abandoned()) {
-            login.cancel.cancel();
+            login.cancel.cancel_all();
         }
     }
 }

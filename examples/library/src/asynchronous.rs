@@ -1,16 +1,16 @@
-//! A day at the library on the async drivers.
+//! The same day on the async drivers.
 
 use rowproof::{AsyncExecutor, sql};
 use tokio_postgres::NoTls;
 
 use crate::desk::{self, ARRIVALS, TODAY};
-use crate::{Report, SCHEMA, db};
+use crate::{Report, db, schema};
 
 /// Runs on one tokio-postgres connection.
 pub async fn on_tokio_postgres(url: &str) -> Report {
     let (client, connection) = tokio_postgres::connect(url, NoTls).await?;
     tokio::spawn(connection);
-    client.batch_execute(SCHEMA).await?;
+    client.batch_execute(&schema()).await?;
     open_day(&client).await
 }
 
@@ -18,14 +18,14 @@ pub async fn on_tokio_postgres(url: &str) -> Report {
 pub async fn on_deadpool(url: &str) -> Report {
     let manager = deadpool_postgres::Manager::new(url.parse()?, NoTls);
     let pool = deadpool_postgres::Pool::builder(manager).build()?;
-    pool.get().await?.batch_execute(SCHEMA).await?;
+    pool.get().await?.batch_execute(&schema()).await?;
     open_day(&pool).await
 }
 
 /// Runs on an sqlx pool, beside sqlx's own queries.
 pub async fn on_sqlx(url: &str) -> Report {
     let pool = sqlx::PgPool::connect(url).await?;
-    sqlx::raw_sql(SCHEMA).execute(&pool).await?;
+    sqlx::raw_sql(sqlx::AssertSqlSafe(schema())).execute(&pool).await?;
     open_day(&pool).await
 }
 

@@ -130,9 +130,10 @@ impl Lease {
 impl Drop for Lease {
     fn drop(&mut self) {
         let (free, position) = (self.workers.free.0.clone(), self.position);
-        self.workers.all[position].cancel.cancel();
+        self.workers.all[position].cancel.cancel_all();
         self.submit(move |session| {
             session.0.rollback();
+            session.0.cancel_handle().resume();
             _ = free.try_send(position);
         });
     }

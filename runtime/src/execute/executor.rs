@@ -20,7 +20,7 @@ use crate::query::Query;
 #[diagnostic::on_unimplemented(
     message = "a query cannot run on `{Self}`",
     label = "expected `&pool`, `&client`, `&mut connection` or `&mut transaction`",
-    note = "each driver needs its feature of rowproof: `tokio-postgres`, `deadpool`, `postgres` or `sqlx-postgres`"
+    note = "each driver needs its feature of rowproof: `embedded`, `tokio-postgres`, `deadpool`, `postgres` or `sqlx-postgres`"
 )]
 pub trait Executor: Sealed {
     #[doc(hidden)]

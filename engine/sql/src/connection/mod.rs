@@ -23,6 +23,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use foldhash::HashMap;
+use parking_lot::Mutex;
 use rowproof_storage::Interrupt;
 use rowproof_values::Value;
 
@@ -40,6 +41,7 @@ use crate::shared::Shared;
 pub struct Connection {
     shared: Arc<Shared>,
     session: Session,
+    cancel: CancelHandle,
     transaction: transactions::Open,
     /// The committed definitions, as of the latest snapshot that it took.
     committed: Arc<Schema>,
@@ -56,12 +58,26 @@ pub struct Connection {
 
 /// Stops the statement that a connection is running, from any thread.
 #[derive(Clone, Debug)]
-pub struct CancelHandle(Interrupt);
+pub struct CancelHandle {
+    interrupt: Interrupt,
+    lasting: Arc<Mutex<bool>>,
+}
 
 impl CancelHandle {
     /// Makes the statement fail with SQLSTATE 57014. It does nothing if none is running.
     pub fn cancel(&self) {
-        self.0.raise();
+        self.interrupt.raise();
+    }
+
+    /// The same, also for statements that have yet to start, until [`CancelHandle::resume`].
+    pub fn cancel_all(&self) {
+        *self.lasting.lock() = true;
+        self.cancel();
+    }
+
+    /// Lets statements run again.
+    pub fn resume(&self) {
+        *self.lasting.lock() = false;
     }
 }
 
@@ -82,9 +98,11 @@ impl Connection {
         let committed = shared.committed_schema();
         let view = queries::View::new(&committed, &mut session);
         let (transaction, plans, prepared, cursors, reported) = Default::default();
+        let cancel = CancelHandle { interrupt: session.interrupt.clone(), lasting: Arc::default() };
         Connection {
             shared,
             session,
+            cancel,
             transaction,
             committed,
             view,
@@ -167,13 +185,16 @@ impl Connection {
 
     /// A handle that other threads can keep.
     pub fn cancel_handle(&self) -> CancelHandle {
-        CancelHandle(self.session.interrupt.clone())
+        self.cancel.clone()
     }
 
     /// Starts `statement_timeout` anew and forgets any cancel, as for a portal that is taken up
     /// again. [`Connection::start`] does so too.
     pub fn restart_clock(&mut self) {
         self.session.interrupt.clear();
+        if *self.cancel.lasting.lock() {
+            self.cancel.cancel();
+        }
         let timeout = self.session.settings.current.statement_timeout;
         self.session.deadline = timeout.map(|timeout| Instant::now() + timeout);
         let notices = &mut self.session.notices;
@@ -195,6 +216,7 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
+        self.cancel.resume();
         self.rollback();
         self.session.settings = settings::Settings::new();
         // Dropping must not wait long for another's DDL. What stays is removed at the next opening.
