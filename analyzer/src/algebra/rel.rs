@@ -96,7 +96,7 @@ pub enum Op {
         cte: usize,
         union: SetOperation,
     },
-    Write(Write),
+    Write(Box<Write>),
     Utility(Utility),
 }
 

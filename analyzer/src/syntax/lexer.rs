@@ -204,7 +204,7 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Lexed<'a> {
         let (start, mut upper) = (self.at, false);
         while self.at < self.bytes.len() && continues_name(self.bytes[self.at]) {
-            upper |= matches!(self.bytes[self.at], b'A'..=b'Z');
+            upper |= self.bytes[self.at].is_ascii_uppercase();
             self.at += 1;
         }
         let word = &self.text[start..self.at];

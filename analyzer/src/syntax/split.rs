@@ -70,11 +70,11 @@ impl<'a> Iterator for Statements<'a> {
                     return Some(vec![self.psql_command(token)]);
                 }
                 (Kind::Punctuation, ";") if tokens.is_empty() => continue,
-                (Kind::Punctuation, ";") => {
-                    if blocks == 0 && (parentheses <= 0 || !creates(&tokens, &["rule"])) {
-                        self.semicolon = Some(token.span);
-                        break;
-                    }
+                (Kind::Punctuation, ";")
+                    if blocks == 0 && (parentheses <= 0 || !creates(&tokens, &["rule"])) =>
+                {
+                    self.semicolon = Some(token.span);
+                    break;
                 }
                 (Kind::Punctuation, "(") => parentheses += 1,
                 (Kind::Punctuation, ")") => parentheses -= 1,
@@ -83,9 +83,12 @@ impl<'a> Iterator for Statements<'a> {
                     blocks += i32::from(begins && creates(&tokens, &["function", "procedure"]));
                 }
                 (Kind::Word, word) if blocks > 0 => {
-                    if !tokens.last().is_some_and(|last| last.is(".") || last.is("as")) {
-                        blocks += i32::from(word == "case") - i32::from(word == "end");
-                    }
+                    let is_name = tokens.last().is_some_and(|last| last.is(".") || last.is("as"));
+                    blocks += if is_name {
+                        0
+                    } else {
+                        i32::from(word == "case") - i32::from(word == "end")
+                    };
                 }
                 _ => {}
             }

@@ -114,7 +114,7 @@ impl Binder<'_> {
         let alias = statement.alias.as_ref().map(|alias| alias.text.clone());
         let target = Scan { relation: id, only: statement.only, alias, columns, sample: None };
         let write = Write { target, action, returned: rows.returned, old: rows.old, new: rows.new };
-        let rel = Rel::new(Op::Write(write), statement.table.span());
+        let rel = Rel::new(Op::Write(Box::new(write)), statement.table.span());
         Ok(match rows.list {
             Some(list) => self.projection(rel, list, span),
             None => Bound { rel, outputs: Vec::new() },

@@ -9,6 +9,8 @@ use crate::infer::prover::Prover;
 use crate::infer::rows::{Dependency, Rows};
 use crate::infer::values::{Aspect, TermKind, ValueId, Why};
 
+type Bindings = Vec<(ColumnId, ValueId)>;
+
 /// One call's rows.
 struct Produced {
     rows: Rows,
@@ -137,7 +139,7 @@ impl<'a> Prover<'a> {
         calls: &'a [C],
         expr: fn(&C) -> &Expr,
         number: ValueId,
-        bind: &dyn Fn(&mut Self, &'a C, &Produced) -> Vec<(ColumnId, ValueId)>,
+        bind: &dyn Fn(&mut Self, &'a C, &Produced) -> Bindings,
     ) -> Rows {
         let mut all = Rows::new(Vec::new(), vec![number], Lit::FALSE);
         let produced: Vec<Produced> =
@@ -172,11 +174,7 @@ impl<'a> Prover<'a> {
         all
     }
 
-    fn table_columns(
-        &mut self,
-        table: &'a TableCall,
-        produced: &Produced,
-    ) -> Vec<(ColumnId, ValueId)> {
+    fn table_columns(&mut self, table: &'a TableCall, produced: &Produced) -> Bindings {
         if !table.fields {
             return vec![(table.columns[0], produced.value)];
         }

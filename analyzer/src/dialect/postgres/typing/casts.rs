@@ -24,19 +24,17 @@ pub(super) fn cast(
         return (listed.context <= context).then_some(listed.method);
     }
     let (source, target) = (catalog.type_def(from), catalog.type_def(to));
+    let elements_convert = |to| {
+        catalog.element_type(from).is_some_and(|from| cast(catalog, from, to, context).is_some())
+    };
     match (&source.kind, &target.kind) {
         (TypeKind::Composite(_), _) if to == TypeId::RECORD => return Some(CastMethod::Relabel),
         (_, TypeKind::Composite(_)) if from == TypeId::RECORD => return Some(CastMethod::Parts),
         (TypeKind::Composite(child), TypeKind::Composite(parent)) => {
             return catalog.descendants(*parent).contains(child).then_some(CastMethod::Parts);
         }
-        (_, TypeKind::Array(target)) => {
-            if catalog
-                .element_type(from)
-                .is_some_and(|e| cast(catalog, e, *target, context).is_some())
-            {
-                return Some(CastMethod::Parts);
-            }
+        (_, TypeKind::Array(target)) if elements_convert(*target) => {
+            return Some(CastMethod::Parts);
         }
         (TypeKind::Array(element), _) if to == TypeId::RECORD_ARRAY => {
             return catalog.composite(*element).map(|_| CastMethod::Relabel);
