@@ -3,7 +3,7 @@
 use bytes::{BufMut, Bytes};
 use pgwire::messages::data::{DataRow, FieldDescription, RowDescription};
 use rowproof_engine::{Column, Error, Type, Value};
-use rowproof_values::{Context, Kind};
+use rowproof_values::Context;
 
 use crate::fault::{Fault, Result};
 use crate::wire;
@@ -58,28 +58,12 @@ pub(crate) fn description(columns: &[Column], formats: &Formats) -> RowDescripti
             table.cast_signed(),
             number.cast_signed(),
             ty.oid(),
-            size(ty),
+            column.type_length(),
             ty.typmod(),
             formats.is_binary(position).into(),
         )
     };
     RowDescription::new(columns.iter().enumerate().map(field).collect())
-}
-
-/// `pg_type.typlen`.
-fn size(ty: &Type) -> i16 {
-    match ty.kind() {
-        Kind::Bool | Kind::Char => 1,
-        Kind::Int2 => 2,
-        Kind::Int4 | Kind::Oid | Kind::Reg(_) | Kind::Float4 => 4,
-        Kind::Date | Kind::Void | Kind::Enum(_) => 4,
-        Kind::Int8 | Kind::Float8 | Kind::Time | Kind::Timestamp | Kind::TimestampTz => 8,
-        Kind::MacAddr => 6,
-        Kind::TimeTz => 12,
-        Kind::Uuid | Kind::Interval => 16,
-        Kind::Name => 64,
-        _ => -1,
-    }
 }
 
 /// Encodes rows, in memory that each leaves to the next.

@@ -11,6 +11,7 @@ fn a_script_is_one_transaction() {
         ("SELECT 1; SELECT 'a'", "T D(1) C(SELECT 1) T D(a) C(SELECT 1) Z(I)"),
         ("DELETE FROM t; SELECT 'é', nope", "C(DELETE 3) E(42703 28) Z(I)"),
         ("INSERT INTO t VALUES (1)", "E(23505 t_pkey) Z(I)"),
+        ("SELECT $1", "E(42P02) Z(I)"),
         ("COMMIT", "N(25P01) C(COMMIT) Z(I)"),
         ("BEGIN; SET application_name = 'x'", "C(BEGIN) C(SET) S(application_name=x) Z(T)"),
         ("SELECT nope", "E(42703 8) S(application_name) Z(E)"),

@@ -49,6 +49,11 @@ pub struct Column {
 }
 
 impl Column {
+    /// The size of its type as `pg_type` gives it, or -1 if that varies.
+    pub fn type_length(&self) -> i16 {
+        crate::access::type_length(&self.ty) as i16
+    }
+
     pub(super) fn text(name: &str) -> Column {
         Column {
             name: name.to_owned(),
@@ -111,7 +116,13 @@ impl Connection {
     /// Prepares a statement of a script, once those before it have run.
     pub fn prepare_parsed(&mut self, parsed: Parsed) -> Result<Statement> {
         let offset = parsed.offset();
-        self.guard(|this| this.describe(parsed, &[]).map_err(|error| error.shifted(offset)))
+        self.guard(|this| {
+            let statement = this.describe(parsed, &[]).map_err(|error| error.shifted(offset))?;
+            match statement.params() {
+                [] => Ok(statement),
+                _ => Err(Error::new("42P02", "there is no parameter $1")),
+            }
+        })
     }
 
     /// Prepares one statement. `types` are the OIDs of its first parameters' types, or zero where

@@ -10,6 +10,7 @@ use rowproof_analyzer::ids::{RelationId, SchemaId, Slot};
 use rowproof_values::Value;
 
 pub(super) use constraints::{constraint_definition, index_definition};
+pub(crate) use types::length as type_length;
 
 use super::Context;
 use crate::error::{Error, Result};

@@ -26,7 +26,8 @@ pub(super) fn collation(schema: &Schema, id: TypeId) -> i64 {
     }
 }
 
-pub(super) fn length(ty: &Type) -> i64 {
+/// `pg_type.typlen`.
+pub(crate) fn length(ty: &Type) -> i64 {
     match ty.kind() {
         Kind::Bool | Kind::Char => 1,
         Kind::Int2 => 2,
