@@ -32,9 +32,11 @@ pub(crate) fn session_function(name: &str) -> Option<SessionFn> {
             cx.setval(relation(&args[0])?, args[1].as_int()?, called).map(Value::Int)
         },
         "pg_get_serial_sequence" => serial_sequence,
-        "current_setting" => |cx, args| match args.get(1) {
-            Some(Value::Bool(true)) => Ok(setting(cx, args[0].as_text()?)),
-            _ => Ok(cx.session.settings.show(args[0].as_text()?)?.1.into()),
+        "current_setting" => |cx, args| match cx.session.settings.show(args[0].as_text()?) {
+            Err(error) if error.code() == "42704" && args.get(1) == Some(&Value::Bool(true)) => {
+                Ok(Value::Null)
+            }
+            shown => Ok(shown?.1.into()),
         },
         "set_config" => set_config,
         "current_user" | "session_user" | "current_role" | "user" | "pg_get_userbyid" => {

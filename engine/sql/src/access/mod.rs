@@ -10,6 +10,7 @@ mod constraints;
 mod duties;
 mod entries;
 mod functions;
+mod pairing;
 mod references;
 mod rows;
 mod sequences;

@@ -10,26 +10,17 @@ use foldhash::HashMap;
 use rowproof_analyzer::ids::Slot;
 use rowproof_storage::{Error as StorageError, Isolation, Locked, RowLock, Wait};
 use rowproof_values::row::Row;
-use rowproof_values::{Kind, Type, Value};
+use rowproof_values::{Type, Value};
 
 use super::duties::{Departure, Duty};
+use super::pairing::{self, Pairing};
+use super::rows::encode;
 use super::{Context, RowKey};
 use crate::error::{Error, Result};
 use crate::schema::{Action, ForeignKey, Index, Table};
 
 fn pick(row: &[Value], slots: &[Slot]) -> Vec<Value> {
     slots.iter().map(|slot| row[*slot].clone()).collect()
-}
-
-/// Whether equal values of the two types are the same values, with the same keys.
-fn alike(a: &Type, b: &Type) -> bool {
-    let family = |ty: &Type| match ty.kind() {
-        Kind::Int2 | Kind::Int4 => 20,
-        Kind::Float4 => 701,
-        Kind::Varchar => 25,
-        _ => ty.base().oid(),
-    };
-    family(a) == family(b)
 }
 
 /// A foreign key with its two tables.
@@ -45,10 +36,21 @@ impl Link<'_> {
         (&self.child.column(own[position]).ty, &self.parent.column(theirs[position]).ty)
     }
 
+    fn pairing(&self, position: usize) -> Result<Pairing> {
+        let (own, theirs) = self.types(position);
+        Pairing::of(own, theirs).ok_or_else(|| pairing::refusal(&self.reference.name, own, theirs))
+    }
+
+    /// A child's values as its parent would have them.
+    fn as_parent(&self, values: &[Value]) -> Result<Vec<Value>> {
+        let values = values.iter().enumerate();
+        values.map(|(position, value)| Ok(self.pairing(position)?.upward(value))).collect()
+    }
+
     /// An index of the child that begins with the key's columns, and their positions in the key.
     fn child_index(&self) -> Option<(&Index, Vec<usize>)> {
         let columns = &self.reference.columns;
-        let usable = |position: &usize| alike(self.types(*position).0, self.types(*position).1);
+        let usable = |position: &usize| matches!(self.pairing(*position), Ok(Pairing::Alike));
         self.child.indexes.iter().filter(|index| index.predicate.is_none()).find_map(|index| {
             let leading = index.keys.get(..columns.len())?.iter();
             let place = |slot| columns.iter().position(|own| Some(*own) == slot).filter(usable);
@@ -69,25 +71,10 @@ impl Context<'_> {
         Ok(Link { reference, child, parent })
     }
 
-    fn convert(&self, value: &Value, from: &Type, to: &Type) -> Result<Value> {
-        match value {
-            _ if value.is_null() || alike(from, to) => Ok(value.clone()),
-            _ => {
-                Ok(to.parse(&from.to_text(&from.canonical(value), self.values())?, self.values())?)
-            }
-        }
-    }
-
-    /// A child's values as its parent would have them. `None` if no parent can.
-    fn as_parent(&self, link: &Link, mut values: Vec<Value>) -> Option<Vec<Value>> {
-        for (position, value) in values.iter_mut().enumerate() {
-            let (own, theirs) = link.types(position);
-            if !alike(own, theirs) {
-                let theirs = Type::builtin(theirs.base().oid()).unwrap_or(theirs.clone());
-                *value = self.convert(value, own, &theirs).ok()?;
-            }
-        }
-        Some(values)
+    /// Fails if a column cannot be compared with the one that it refers to.
+    pub(crate) fn check_reference_types(&self, reference: &ForeignKey) -> Result<()> {
+        let link = self.link(reference)?;
+        (0..reference.columns.len()).try_for_each(|position| link.pairing(position).map(drop))
     }
 
     /// The key in the referenced index of a parent with these values.
@@ -121,10 +108,7 @@ impl Context<'_> {
     /// Whether a child with these values needs no parent, or has one.
     fn is_attended(&mut self, link: &Link, values: &[Value]) -> Result<bool> {
         match values.iter().filter(|value| value.is_null()).count() {
-            0 => match self.as_parent(link, values.to_vec()) {
-                Some(values) => self.hold_parent(link, &values),
-                None => Ok(false),
-            },
+            0 => self.hold_parent(link, &link.as_parent(values)?),
             nulls => Ok(nulls == values.len() || !link.reference.match_full),
         }
     }
@@ -138,6 +122,24 @@ impl Context<'_> {
         Ok(())
     }
 
+    /// A child has been changed. Its parent's type says whether it now refers to another.
+    pub(super) fn refer_again(
+        &mut self,
+        reference: &Arc<ForeignKey>,
+        old: &[Value],
+        new: &[Value],
+    ) -> Result<()> {
+        let slots = reference.columns.iter().enumerate();
+        for (position, slot) in slots.filter(|(_, slot)| old[**slot] != new[**slot]) {
+            let link = self.link(reference)?;
+            let (pairing, ty) = (link.pairing(position)?, link.types(position).1);
+            if !ty.equal(&pairing.upward(&old[*slot]), &pairing.upward(&new[*slot])) {
+                return self.refer(reference, new);
+            }
+        }
+        Ok(())
+    }
+
     /// A parent has been changed, or without a `new` row deleted.
     pub(super) fn unrefer(
         &mut self,
@@ -147,13 +149,12 @@ impl Context<'_> {
         new: Option<&[Value]>,
     ) {
         let slots = &reference.parent_columns;
-        let kept = |new: &[Value]| {
-            // A change of spelling alone, as of case in `citext`, is still handed down.
-            let same = |slot: &Slot| match reference.on_update {
-                Action::Cascade | Action::Restrict => old[*slot] == new[*slot],
-                _ => parent.column(*slot).ty.equal(&old[*slot], &new[*slot]),
-            };
-            slots.iter().all(same)
+        let kept = |new: &[Value]| match reference.on_update {
+            Action::Nothing => {
+                slots.iter().all(|slot| parent.column(*slot).ty.equal(&old[*slot], &new[*slot]))
+            }
+            // A change of spelling alone, as from 1.0 to 1.00, sets off an action too.
+            _ => encode(&pick(old, slots)) == encode(&pick(new, slots)),
         };
         if !new.is_some_and(kept) && slots.iter().all(|slot| !old[*slot].is_null()) {
             self.duties.push(Duty::Children(Departure {
@@ -204,9 +205,7 @@ impl Context<'_> {
             wanted.entry(self.parent_key(link, values)?).or_insert(position);
         }
         self.each_child(link, |cx, key, values| {
-            if let Some(values) = cx.as_parent(link, values)
-                && let Some(position) = wanted.get(&cx.parent_key(link, &values)?)
-            {
+            if let Some(position) = wanted.get(&cx.parent_key(link, &link.as_parent(&values)?)?) {
                 found.push((*position, key.into()));
             }
             Ok(())
@@ -226,12 +225,13 @@ impl Context<'_> {
         }
         let whole = !values.iter().any(Value::is_null);
         let mut remains = false;
-        match self.as_parent(&link, values.to_vec()).filter(|_| whole) {
-            Some(wanted) => remains = !self.children(&link, &[&wanted])?.is_empty(),
-            None => self.each_child(&link, |_, _, own| {
+        if whole {
+            remains = !self.children(&link, &[&link.as_parent(values)?])?.is_empty();
+        } else {
+            self.each_child(&link, |_, _, own| {
                 remains |= own == values;
                 Ok(())
-            })?,
+            })?;
         }
         if remains { Err(self.orphan(&link, values)) } else { Ok(()) }
     }
@@ -307,8 +307,7 @@ impl Context<'_> {
         for (position, slot) in slots.iter().enumerate() {
             let value = match (departure.action, &departure.new) {
                 (Action::Cascade, Some(new)) => {
-                    let (own, theirs) = link.types(position);
-                    self.convert(&new[position], theirs, own)?
+                    link.pairing(position)?.downward(&new[position], link.types(position).0)?
                 }
                 (Action::SetDefault, _) => self.default(child, *slot)?,
                 _ => Value::Null,

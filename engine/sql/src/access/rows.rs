@@ -15,7 +15,7 @@ use crate::schema::{Deferral, Fill, Table};
 /// A row's key in its table's tree.
 pub(crate) type RowKey = SmallVec<[u8; 24]>;
 
-fn encode(values: &[Value]) -> Vec<u8> {
+pub(super) fn encode(values: &[Value]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(128);
     row::encode(values, &mut bytes);
     bytes
@@ -202,10 +202,7 @@ impl Context<'_> {
             self.unrefer(reference, table, &old, Some(row));
         }
         for reference in &table.foreign_keys {
-            let same = |slot: &Slot| table.column(*slot).ty.equal(&old[*slot], &row[*slot]);
-            if !reference.columns.iter().all(same) {
-                self.refer(reference, row)?;
-            }
+            self.refer_again(reference, &old, row)?;
         }
         Ok(true)
     }

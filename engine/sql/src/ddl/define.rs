@@ -57,6 +57,11 @@ impl Editor<'_, '_> {
 
         let filled = self.with_schema(&after, |cx| {
             expressions::check_definitions(cx, &applied)?;
+            for id in after.table_ids().filter(|id| applied.relations.contains(id)) {
+                let table = after.table(id)?;
+                let mut keys = table.foreign_keys.iter().chain(&table.referenced_by);
+                keys.try_for_each(|key| cx.check_reference_types(key))?;
+            }
             let existing = |id: &&RelationId| {
                 [before, &after]
                     .iter()

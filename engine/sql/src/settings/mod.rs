@@ -1,6 +1,7 @@
 //! A connection's settings. They are values, so a transaction undoes them by keeping a clone.
 
 mod known;
+mod lacking;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -45,12 +46,7 @@ fn find(name: &str) -> Option<&'static Setting> {
 }
 
 fn unknown(name: &str) -> Error {
-    #[rustfmt::skip]
-    const SERVER_ONLY: &[&str] = &[
-        "autovacuum", "cpu_", "debug_", "effective_", "enable_", "geqo", "jit_", "lc_", "log_",
-        "maintenance_", "max_", "parallel_", "plan_cache_", "random_page_", "temp_", "track_", "wal_",
-    ];
-    if SERVER_ONLY.iter().any(|start| name.starts_with(start)) {
+    if lacking::contains(name) {
         return Error::unsupported(format_args!("the setting {name}"));
     }
     Error::new("42704", format!("unrecognized configuration parameter \"{name}\""))

@@ -33,7 +33,18 @@ const LACKING: &str = "
     CREATE TABLE u (a int) TABLESPACE elsewhere
     CREATE TYPE e AS ENUM ('a'); CREATE TABLE u (x e[] DEFAULT '{a}'); ALTER TYPE e RENAME VALUE 'a' TO 'b'
     CREATE EXTENSION citext; ALTER SCHEMA public RENAME TO other
+    CREATE TABLE u (a date PRIMARY KEY, b timestamp REFERENCES u)
+    CREATE TABLE u (a float8 PRIMARY KEY, b int REFERENCES u)
+    CREATE TABLE u (a date PRIMARY KEY); CREATE TABLE w (a date REFERENCES u); ALTER TABLE u ALTER a TYPE timestamp
+    DELETE FROM t WHERE CURRENT OF c
+    EXPLAIN (ANALYZE, WAL) SELECT 1
     SET enable_seqscan = off
+    SET transform_null_equals = on
+    SHOW array_nulls
+    RESET backslash_quote
+    SELECT set_config('Quote_All_Identifiers', 'on', false)
+    SELECT current_setting('timezone_abbreviations')
+    SELECT current_setting('timezone_abbreviations', true)
     ALTER DATABASE postgres SET search_path = other
     REVOKE ALL ON t FROM PUBLIC
     DO 'BEGIN END'

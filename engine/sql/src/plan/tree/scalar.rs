@@ -73,6 +73,7 @@ pub(in crate::plan) fn comparable(a: &Type, b: &Type) -> bool {
         (Int2 | Int4 | Int8, Int2 | Int4 | Int8) | (Float4 | Float8, Float4 | Float8) => true,
         (Text | Varchar | Name, Text | Varchar | Name) | (Inet | Cidr, Inet | Cidr) => true,
         (Record | Composite(_), _) | (_, Record | Composite(_)) => false,
+        (Json | JsonPath | Void, _) => false,
         (Array(a), Array(b)) => comparable(a, b),
         _ => a.base().oid() == b.base().oid(),
     }
