@@ -152,6 +152,11 @@ impl Definition {
     pub fn is_by_query(&self) -> bool {
         matches!(*self.ast, ddl::Statement::CreateFromQuery(_))
     }
+
+    /// Whether it creates a function with `RETURN …` or `BEGIN ATOMIC …`.
+    pub fn has_inline_body(&self) -> bool {
+        matches!(&*self.ast, ddl::Statement::CreateRoutine(routine) if routine.options.inline)
+    }
 }
 
 /// What a definition says that a migration's replay has no use for.

@@ -57,6 +57,12 @@ impl Definer {
         Definer(history)
     }
 
+    /// Takes in what the engine has changed in a catalog that [`Definer::apply`] gave.
+    pub fn amend(&mut self, catalog: &mut Catalog) {
+        self.0.record(catalog);
+        catalog.commit();
+    }
+
     /// Gives the catalog as the definition leaves it. Every stored expression in that is bound.
     pub fn apply(
         &mut self,

@@ -6,11 +6,13 @@ mod clauses;
 mod commands;
 mod definitions;
 mod grammar;
+mod literals;
 mod written;
 
 pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default, converted};
 pub use commands::*;
 pub use definitions::{Applied, Definer, install_extension};
+pub use literals::{conflict_strings, literals_of_expr, literals_of_plan, string_of};
 pub use written::{bind_domain, bind_relation, bind_view, read_expr, shown_expr};
 
 use crate::catalog::Catalog;

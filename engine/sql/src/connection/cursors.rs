@@ -8,6 +8,7 @@ use rowproof_values::Value;
 
 use super::portal::{Portal, Rows};
 use super::{Connection, Parsed, Statement};
+use crate::ddl::Speller;
 use crate::error::{Error, Result};
 use crate::schema::Formula;
 
@@ -49,8 +50,23 @@ impl Connection {
         let oid = |name: &String| engine::find_type(&self.view.schema.catalog, name).map(|id| id.0);
         let types = types.iter().map(oid).collect::<Result<Vec<_>, _>>()?;
         let source = engine::Statement { command: Command::Query(query.clone()), ..source.clone() };
-        let statement = self.describe(Parsed { source, in_script: false }, &types)?;
+        let mut statement = self.describe(Parsed { source, in_script: false }, &types)?;
+        if let Some(fixed) = self.with_fixed_literals(&statement)? {
+            statement = self.describe(fixed, &types)?;
+        }
         self.name_statement(name.to_owned(), statement).map(|()| "PREPARE")
+    }
+
+    /// The statement with its times as they are read now, if that makes a difference.
+    fn with_fixed_literals(&self, statement: &Statement) -> Result<Option<Parsed>> {
+        let (parsed, schema) = (&statement.0.parsed, &self.view.schema);
+        let Command::Query(query) = &parsed.source.command else { return Ok(None) };
+        let declared: Vec<_> = statement.params().iter().map(|ty| Some(TypeId(ty.oid()))).collect();
+        let speller = Speller::new(schema, self.values());
+        let fixed = engine::with_stack(query.deep, || {
+            speller.statement(parsed.sql(), &engine::bind(&schema.catalog, query, &declared)?.plan)
+        })?;
+        fixed.map(|text| parsed.respelled(&text)).transpose()
     }
 
     pub(super) fn execute_prepared(&mut self, name: &str, args: &[Argument]) -> Result<Portal> {

@@ -10,6 +10,7 @@ use rowproof_values::Type;
 use super::queries::Planned;
 use super::transactions::aborted;
 use super::{Connection, Status};
+use crate::ddl::Speller;
 use crate::error::{Error, Result};
 
 /// How many queries a connection keeps the plans of.
@@ -72,6 +73,16 @@ impl Parsed {
     /// Where that begins in the script, in bytes.
     pub fn offset(&self) -> usize {
         self.source.offset
+    }
+
+    /// The same query, from its text with other literals. Of a PREPARE it takes the query.
+    pub(super) fn respelled(&self, text: &str) -> Result<Parsed> {
+        let mut source = engine::parse(text).map_err(|(_, error)| error)?.remove(0);
+        if let Command::Prepare { query, .. } = &source.command {
+            source.command = Command::Query(query.clone());
+        }
+        source.offset = self.source.offset;
+        Ok(Parsed { source, in_script: self.in_script })
     }
 }
 
@@ -206,8 +217,14 @@ impl Connection {
                 let declared =
                     types.iter().map(|oid| given(oid).map(|oid| self.type_id(oid)).transpose());
                 let declared = declared.collect::<Result<Vec<_>>>()?;
-                let plan =
-                    planned.insert(Planned::new(&self.view.schema, &snapshot, query, &declared)?);
+                let plan = Planned::new(&self.view.schema, &snapshot, query, &declared);
+                if plan.as_ref().is_err_and(|error| error.code() == "42P10")
+                    && let speller = Speller::new(&self.view.schema, self.values())
+                    && let Some(text) = speller.conflict_keys(parsed.sql())
+                {
+                    return self.describe(parsed.respelled(&text)?, types);
+                }
+                let plan = planned.insert(plan?);
                 params = plan.params.clone();
                 match command {
                     Command::Query(_) => plan.columns.clone(),

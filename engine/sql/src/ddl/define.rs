@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use rowproof_analyzer::algebra::Plan;
 use rowproof_analyzer::catalog::{Catalog, TypeKind};
-use rowproof_analyzer::engine::{Applied, Definition};
+use rowproof_analyzer::engine::{Applied, Definition, with_stack};
 use rowproof_analyzer::ids::{RelationId, SchemaId, TypeId};
 use rowproof_storage::{Locked, TreeLock, Wait};
 
 use super::refusals::{self, holds};
-use super::{Editor, expressions, rewrite, validate};
+use super::{Editor, Speller, expressions, rewrite, validate};
 use crate::access::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan;
+use crate::schema::{Extras, Schema};
 
 /// Inserts the rows of a query into a table of the same columns, and counts them.
 pub(super) fn fill(cx: &mut Context, id: RelationId, plan: &Plan) -> Result<u64> {
@@ -30,10 +31,11 @@ impl Editor<'_, '_> {
     pub(crate) fn define(mut self, definition: &Definition, text: &str) -> Result<String> {
         self.cx.require_writable(&definition.tag)?;
         let before = self.cx.schema;
-        let (catalog, applied) =
+        let (catalog, mut applied) =
             self.shared.definer.lock().apply(&before.catalog, definition, text)?;
         self.catalog = catalog;
         refusals::refuse_lacking(&before.catalog, &self.catalog, &applied, &definition.tag)?;
+        self.fix_literals(&mut applied, definition).map_err(Error::without_position)?;
         let domain_users = self.domain_users(&applied.types);
         self.lock_out_writers(&applied, &domain_users)?;
 
@@ -93,6 +95,15 @@ impl Editor<'_, '_> {
             }
             _ => definition.tag.clone(),
         })
+    }
+
+    fn fix_literals(&mut self, applied: &mut Applied, definition: &Definition) -> Result<()> {
+        let written = Schema::new(self.catalog.clone(), Extras::default(), self.generation);
+        let speller = Speller::new(&written, self.cx.values());
+        let (before, catalog) = (&self.cx.schema.catalog, &mut self.catalog);
+        with_stack(true, || speller.definitions(before, catalog, applied, definition))?;
+        self.shared.definer.lock().amend(catalog);
+        Ok(())
     }
 
     /// The tables with a column that can hold a domain that was changed.

@@ -8,6 +8,7 @@
 
 mod define;
 mod expressions;
+mod literals;
 mod loading;
 mod maintenance;
 mod refusals;
@@ -23,6 +24,7 @@ use rowproof_analyzer::engine;
 use rowproof_analyzer::ids::RelationId;
 use rowproof_storage::{Locked, RowLock, Wait};
 
+pub(crate) use literals::Speller;
 pub(crate) use maintenance::{lock, refresh, reindex, truncate};
 pub(crate) use refusals::missing_column;
 

@@ -112,3 +112,25 @@ fn a_check_follows_the_labels_of_a_type_that_its_column_took_later() {
     );
     assert_eq!(Client::new(&open(&path)).answer("INSERT INTO t VALUES ('worse')"), "23514");
 }
+
+#[test]
+fn times_in_definitions_keep_their_values_when_reopened() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("db");
+    let made = Client::new(&open(&path)).run(
+        "SET timezone = 'Asia/Tokyo';
+        CREATE DOMAIN recent AS timestamptz DEFAULT '2020-01-01' CHECK (VALUE >= '2020-01-01');
+        CREATE TABLE t (at recent, made timestamptz DEFAULT 'now');
+        CREATE UNIQUE INDEX ON t (at) WHERE at >= '2020-01-01';
+        CREATE VIEW v AS SELECT '{2020-01-01}'::timestamptz[];
+        CREATE FUNCTION f(a timestamptz = '2020-01-02') RETURNS interval RETURN a - '2020-01-01';
+        INSERT INTO t DEFAULT VALUES RETURNING extract(epoch FROM made)",
+    );
+    let db = open(&path);
+    assert_eq!(db.check().problems, [""; 0]);
+    let mut client = Client::new(&db);
+    assert_eq!(client.answer("INSERT INTO t DEFAULT VALUES"), "23505");
+    assert_eq!(client.run("INSERT INTO t VALUES (NULL) RETURNING extract(epoch FROM made)"), made);
+    assert_eq!(client.run("TABLE v"), r#"{"2019-12-31 15:00:00+00"}"#);
+    assert_eq!(client.run("SELECT f(), f('2019-12-31 15:00')"), "1 day|00:00:00");
+}
