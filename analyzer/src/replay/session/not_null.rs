@@ -5,12 +5,18 @@ use super::indexes::key_slot;
 use super::lookup::column_slot;
 use super::names::{find_constraint, key_label};
 use super::refusals::invalid;
-use crate::catalog::{ColumnDefault, NotNull};
+use crate::catalog::{ColumnDefault, NotNull, Relation};
 use crate::diagnostic::Result;
 use crate::ids::{RelationId, Slot};
 use crate::span::Span;
 use crate::syntax::ast::Name;
 use crate::syntax::ddl::{Constraint, ConstraintKind, IndexRole};
+
+fn in_primary_key(table: &Relation, slot: Slot) -> bool {
+    table
+        .primary_key()
+        .is_some_and(|index| index.keys.iter().any(|key| key_slot(key) == Some(slot)))
+}
 
 impl Session<'_> {
     /// SET NOT NULL.
@@ -116,10 +122,9 @@ impl Session<'_> {
         let column = &table.columns[slot];
         let refuse =
             |state, why| Err(invalid(state, span, format!("column \"{}\" {why}", column.name)));
-        let mut key = table.primary_key().into_iter().flat_map(|key| &key.keys);
         if matches!(column.default, ColumnDefault::Identity { .. }) {
             return refuse("42601", "is an identity column");
-        } else if key.any(|key| key_slot(key) == Some(slot)) {
+        } else if in_primary_key(table, slot) {
             return refuse("42P16", "is in a primary key");
         } else if self.partition_parent(id).is_some() && self.inherits_not_null(id, slot) {
             return refuse("42P16", "is NOT NULL in the partitioned table");
@@ -139,9 +144,7 @@ impl Session<'_> {
         span: Span,
     ) -> Result<()> {
         for (child, slot) in self.child_columns(id, slot) {
-            let table = self.relation(child);
-            let mut key = table.primary_key().into_iter().flat_map(|key| &key.keys);
-            let needed = key.any(|key| key_slot(key) == Some(slot));
+            let needed = in_primary_key(self.relation(child), slot);
             let inherited = self.inherits_not_null(child, slot);
             match &mut self.edit(child).columns[slot].not_null {
                 Some(not_null) if !recurse || needed => not_null.local = true,
