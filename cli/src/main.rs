@@ -1,6 +1,7 @@
 //! The `rowproof` command: arguments and printing. The work is done by the other crates.
 
 mod commands;
+mod findings;
 mod json;
 mod open;
 mod outcome;

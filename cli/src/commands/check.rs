@@ -1,10 +1,10 @@
 //! `rowproof check`: what the compiler would say about every query, without compiling.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rowproof_codegen::{Mapping, name_clashes, signature};
 use rowproof_project::{Checked, Diagnostic, Place};
 
-use crate::json::Finding;
+use crate::findings::Format;
 use crate::open::ProjectOptions;
 use crate::outcome::{Outcome, Status};
 use crate::terminal::{Terminal, counted};
@@ -18,14 +18,6 @@ pub(crate) struct Options {
     /// How to print the findings
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    /// Each finding with its source lines
-    Human,
-    /// A line of JSON for each finding
-    Json,
 }
 
 pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
@@ -54,10 +46,7 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
         findings.extend(found.map(|found| call.locate(found)));
     }
 
-    match options.format {
-        Format::Human => terminal.print_findings(&findings),
-        Format::Json => findings.iter().for_each(|found| terminal.print_json(&Finding::new(found))),
-    }
+    options.format.print(&findings, project.schema_files().first().map(AsRef::as_ref), terminal);
     terminal.note(&summary(queries().count(), calls.len(), &findings));
     Ok(Status::of(&findings))
 }
