@@ -99,3 +99,12 @@ pub enum MergeMatch {
     /// A target row with no source row.
     NotMatchedBySource,
 }
+
+/// What a write does with a row that breaks a constraint, in SQLite and MySQL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution {
+    /// The statement fails: SQLite's ABORT, FAIL and ROLLBACK.
+    Fail,
+    Ignore,
+    Replace,
+}

@@ -53,6 +53,10 @@ impl Binder<'_> {
                 self.between([subject, low, high], *symmetric, *negated, span)
             }
             Ast::In { subject, list, negated } => self.in_list(subject, list, *negated, span),
+            Ast::InParameter { subject, list, negated } => {
+                self.in_list(subject, std::slice::from_ref(list), *negated, span)?;
+                Err(Diagnostic::error(Code::Unsupported, list.span, "a list is not supported here"))
+            }
             Ast::Quantified { left, operator, all, array } => {
                 let [left, array] = self.pair(left, array)?;
                 self.quantified(left, operator, *all, array, span)

@@ -3,9 +3,15 @@
 use super::{Catalog, Collation};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{CollationId, FunctionId, OperatorId, RelationId, SchemaId, TypeId};
+use crate::settings::Dialect;
 use crate::syntax::ast::{Name, QualifiedName};
 
 impl Catalog {
+    /// Whether two names of a column, an index or a result column are one.
+    pub fn same_name(&self, a: &str, b: &str) -> bool {
+        a == b || (self.builtins.dialect() != Dialect::Postgres && a.eq_ignore_ascii_case(b))
+    }
+
     pub(crate) fn find_schema(&self, name: &str) -> Option<SchemaId> {
         self.schemas.iter().find(|(_, other)| *other == name).map(|(id, _)| *id)
     }

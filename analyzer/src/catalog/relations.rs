@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::algebra::{Expr, Modifier, Plan, Summary, Uses};
+use crate::clauses::Resolution;
 use crate::ids::{CollationId, FunctionId, RelationId, SchemaId, Slot, TypeId};
 use crate::syntax::ast;
 
@@ -37,6 +38,13 @@ pub struct Relation {
     pub server: Option<String>,
     /// The column that a sequence belongs to.
     pub owner: Option<(RelationId, Slot)>,
+    /// The column that `rowid`, `oid` and `_rowid_` stand for in SQLite, unless another has that
+    /// name: the INTEGER PRIMARY KEY, or a hidden one. It is NOT NULL and has a unique index.
+    pub rowid: Option<Slot>,
+    /// SQLite's STRICT.
+    pub strict: bool,
+    /// The module of a virtual table, or MySQL's engine, in lower case.
+    pub engine: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +77,14 @@ pub struct Column {
     pub uncertain: bool,
     /// The table defines it itself, so it stays when a parent drops its own.
     pub local: bool,
+    /// `*` and an INSERT without a column list leave it out.
+    pub hidden: bool,
+    /// Its type as it was written, in SQLite and MySQL.
+    pub declared: String,
+    /// SQLite's `NOT NULL ON CONFLICT …`.
+    pub on_null: Option<Resolution>,
+    /// MySQL's `ON UPDATE CURRENT_TIMESTAMP`.
+    pub stamped_on_update: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -152,6 +168,12 @@ pub struct Index {
     pub form: String,
     /// The index of the partitioned table that this one is a part of.
     pub parent: Option<u32>,
+    /// SQLite's `UNIQUE … ON CONFLICT …`.
+    pub on_conflict: Option<Resolution>,
+    /// For each key in SQLite and MySQL, the collation that it is compared under.
+    pub collations: Vec<Option<CollationId>>,
+    /// For each key in MySQL, the length of the prefix that is indexed in its place.
+    pub prefixes: Vec<Option<u32>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -263,6 +285,9 @@ impl Relation {
             of_type: None,
             server: None,
             owner: None,
+            rowid: None,
+            strict: false,
+            engine: None,
         }
     }
 
@@ -280,6 +305,13 @@ impl Relation {
 
     pub fn slot(&self, name: &str) -> Option<Slot> {
         self.columns.iter().position(|column| !column.dropped && column.name == name)
+    }
+
+    /// The column that a name in a statement refers to.
+    pub(crate) fn slot_named(&self, name: &ast::Name) -> Option<Slot> {
+        let is_rowid = |_: &Slot| ["rowid", "oid", "_rowid_"].iter().any(|alias| name.is(alias));
+        let declared = self.live_columns().find(|(_, column)| name.is(&column.name));
+        declared.map(|(slot, _)| slot).or(self.rowid.filter(is_rowid))
     }
 
     /// Its defaults, checks, and the expressions of its indexes.
@@ -333,6 +365,10 @@ impl Column {
             dropped: false,
             uncertain: false,
             local: true,
+            hidden: false,
+            declared: String::new(),
+            on_null: None,
+            stamped_on_update: false,
         }
     }
 }

@@ -89,6 +89,19 @@ pub struct Body {
     pub call_params: Vec<Parameter>,
     /// The search path that its SET clause gives it while it runs.
     pub search_path: Option<Vec<String>>,
+    /// For a trigger of SQLite or MySQL, whose body is a nameless function's.
+    pub trigger: Option<TriggerBody>,
+}
+
+/// What the statements of a trigger can do.
+#[derive(Clone, Debug, Default)]
+pub struct TriggerBody {
+    /// It has a `RAISE(IGNORE)`.
+    pub may_skip: bool,
+    /// The columns of NEW that it may assign to, as the table spells them.
+    pub assigned: Vec<String>,
+    /// It may write to its own table, itself or through other triggers.
+    pub writes_own_table: bool,
 }
 
 #[derive(Clone, Debug)]

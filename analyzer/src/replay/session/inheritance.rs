@@ -85,8 +85,7 @@ impl Session<'_> {
     }
 
     pub(super) fn composite_named(&self, name: &QualifiedName) -> Result<RelationId> {
-        let ty =
-            TypeName { name: name.clone(), modifier: Vec::new(), array: false, span: name.span() };
+        let ty = TypeName::new(name.clone(), Vec::new(), name.span());
         match self.catalog.type_def(algebraize::type_named(self.catalog, &ty)?.0).kind {
             TypeKind::Composite(fields) if self.is_composite(fields) => Ok(fields),
             _ => Err(wrong_kind(&name.name, "a composite type")),

@@ -168,7 +168,7 @@ impl Session<'_> {
             }
             (ObjectKind::Type | ObjectKind::Domain, _) => {
                 let (span, name) = (object.name.span(), object.name.clone());
-                let ty = TypeName { name, modifier: Vec::new(), array: false, span };
+                let ty = TypeName::new(name, Vec::new(), span);
                 algebraize::type_named(catalog, &ty).map(|(id, _)| Object::Type(id))
             }
             (ObjectKind::Collation, _) => match catalog.resolve_collation(&object.name)? {

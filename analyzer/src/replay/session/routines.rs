@@ -234,8 +234,14 @@ impl Session<'_> {
                 ty: self.type_referred(&parameter.ty)?,
             });
         }
-        function.body =
-            Some(Arc::new(Body { language, text, defaults, call_params, search_path: None }));
+        function.body = Some(Arc::new(Body {
+            language,
+            text,
+            defaults,
+            call_params,
+            search_path: None,
+            trigger: None,
+        }));
         (function.returns_set, function.volatile) = (routine.returns_set, true);
         apply_options(&mut function, options);
         self.add_function(name, function, routine.replace)

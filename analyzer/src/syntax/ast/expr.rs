@@ -63,6 +63,12 @@ pub(crate) enum ExprKind {
         list: Vec<Expr>,
         negated: bool,
     },
+    /// `subject IN (:list...)`, where the server has no arrays. `list` is an [`ExprKind::Param`].
+    InParameter {
+        subject: Expr,
+        list: Expr,
+        negated: bool,
+    },
     /// `left op ANY (array)`.
     Quantified {
         left: Expr,

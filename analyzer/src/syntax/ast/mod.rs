@@ -1,4 +1,4 @@
-//! Statements as written. Names are folded but not resolved, and every node has its exact span.
+//! Statements as written. Names are not resolved, and every node has its exact span.
 
 mod expr;
 mod query;
@@ -16,13 +16,23 @@ use crate::span::Span;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
+    /// PostgreSQL folds it. The other dialects keep its case, which result columns show.
     pub(crate) text: String,
     pub(crate) span: Span,
+    /// It also names what is spelled in another case.
+    pub(crate) any_case: bool,
+    /// SQLite's `"text"`, which is a string if it names no column.
+    pub(crate) or_string: bool,
 }
 
 impl Name {
     pub(crate) fn new(text: impl Into<String>, span: Span) -> Self {
-        Name { text: text.into(), span }
+        Name { text: text.into(), span, any_case: false, or_string: false }
+    }
+
+    /// Whether it refers to what was declared with this name.
+    pub(crate) fn is(&self, declared: &str) -> bool {
+        self.text == declared || (self.any_case && self.text.eq_ignore_ascii_case(declared))
     }
 }
 
@@ -64,12 +74,32 @@ pub(crate) struct TypeName {
     /// The numbers in parentheses. An interval with fields has their mask first.
     pub(crate) modifier: Vec<i32>,
     pub(crate) array: bool,
+    pub(crate) details: TypeDetails,
     pub(crate) span: Span,
+}
+
+/// What SQLite and MySQL say of a type beside its name.
+///
+/// SQLite's name is all its words in lower case, and empty if there are none. MySQL's is the one
+/// that the server shows: `INTEGER` is `int`, and `BOOL` is `tinyint` with the modifier 1.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TypeDetails {
+    /// The whole type as it was written.
+    pub(crate) written: String,
+    pub(crate) unsigned: bool,
+    pub(crate) zerofill: bool,
+    /// The members of an ENUM or a SET.
+    pub(crate) labels: Vec<String>,
+    /// In lower case.
+    pub(crate) charset: Option<String>,
 }
 
 impl TypeName {
     pub(crate) fn system(text: &str, span: Span) -> Self {
-        let name = QualifiedName::system(text, span);
-        TypeName { name, modifier: Vec::new(), array: false, span }
+        TypeName::new(QualifiedName::system(text, span), Vec::new(), span)
+    }
+
+    pub(crate) fn new(name: QualifiedName, modifier: Vec<i32>, span: Span) -> Self {
+        TypeName { name, modifier, array: false, details: TypeDetails::default(), span }
     }
 }

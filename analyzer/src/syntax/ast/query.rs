@@ -130,6 +130,14 @@ pub(crate) struct SelectInto {
 pub(crate) struct SelectItem {
     pub(crate) expr: Expr,
     pub(crate) alias: Option<Name>,
+    /// The text that the server gets for it, in the dialects that name a result column so.
+    pub(crate) written: Option<String>,
+}
+
+impl SelectItem {
+    pub(crate) fn new(expr: Expr) -> Self {
+        SelectItem { expr, alias: None, written: None }
+    }
 }
 
 #[derive(Clone, Debug)]

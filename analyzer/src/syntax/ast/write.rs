@@ -1,7 +1,7 @@
 //! INSERT, UPDATE, DELETE and MERGE as written.
 
-use super::{Expr, FromItem, Name, QualifiedName, Query, SelectItem, Step, ValuesRow};
-use crate::clauses::MergeMatch;
+use super::{Alias, Expr, FromItem, Name, QualifiedName, Query, SelectItem, Step, ValuesRow};
+use crate::clauses::{MergeMatch, Resolution};
 use crate::span::Span;
 
 #[derive(Clone, Debug)]
@@ -11,6 +11,37 @@ pub(crate) struct Write {
     pub(crate) alias: Option<Name>,
     pub(crate) action: Action,
     pub(crate) returning: Option<Returning>,
+    /// `INSERT OR …`, `UPDATE OR …`, `REPLACE`, or MySQL's `IGNORE`.
+    pub(crate) resolution: Option<Resolution>,
+    /// SQLite's ON CONFLICT clauses after the first.
+    pub(crate) later_conflicts: Vec<OnConflict>,
+    /// MySQL's `VALUES (…) AS new (a, b)`.
+    pub(crate) row_alias: Option<Alias>,
+    pub(crate) several: Option<SeveralTables>,
+}
+
+impl Write {
+    pub(crate) fn new(table: QualifiedName, alias: Option<Name>, action: Action) -> Self {
+        Write {
+            table,
+            only: false,
+            alias,
+            action,
+            returning: None,
+            resolution: None,
+            later_conflicts: Vec::new(),
+            row_alias: None,
+            several: None,
+        }
+    }
+}
+
+/// MySQL's UPDATE or DELETE of a join. The write's own `table` and `alias` repeat the first table.
+#[derive(Clone, Debug)]
+pub(crate) struct SeveralTables {
+    pub(crate) sources: Vec<FromItem>,
+    /// The tables or aliases that a DELETE takes rows from.
+    pub(crate) deleted: Vec<QualifiedName>,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +83,8 @@ pub(crate) enum Overriding {
 /// A column, or a part of one, that is assigned to.
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
+    /// MySQL's `SET t.a = …`.
+    pub(crate) table: Option<Name>,
     pub(crate) column: Name,
     pub(crate) steps: Vec<Step>,
 }

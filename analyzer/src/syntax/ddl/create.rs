@@ -236,7 +236,7 @@ fn recursive(view: &CreateFromQuery) -> ast::Query {
     let source = Box::new(ast::Source::Table { name: table, only: false, sample: None });
     let star = ast::Expr::new(ast::ExprKind::Star(Vec::new()), span);
     let select = ast::Select {
-        items: vec![ast::SelectItem { expr: star, alias: None }],
+        items: vec![ast::SelectItem::new(star)],
         from: vec![ast::FromItem { source, alias: None, span }],
         ..Default::default()
     };

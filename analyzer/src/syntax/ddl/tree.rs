@@ -534,9 +534,9 @@ impl Options {
     pub(crate) fn name(&self, key: &str) -> Option<TypeName> {
         Some(match self.get(key)? {
             OptionValue::Name(name) => name.clone(),
-            OptionValue::Text(Name { text, span }) => {
+            OptionValue::Text(Name { text, span, .. }) => {
                 let name = QualifiedName::plain(text, *span);
-                TypeName { name, modifier: Vec::new(), array: false, span: *span }
+                TypeName::new(name, Vec::new(), *span)
             }
         })
     }

@@ -273,7 +273,7 @@ impl<'a> Parser<'a> {
     pub(crate) fn label(&mut self) -> Result<Name> {
         match self.peek().kind {
             Kind::Word | Kind::QuotedName => {
-                Ok(Name { text: self.peek().text.to_string(), span: self.advance() })
+                Ok(Name::new(self.peek().text.to_string(), self.advance()))
             }
             _ => Err(self.unexpected("a name")),
         }
@@ -313,7 +313,7 @@ impl<'a> Parser<'a> {
     /// A string constant's value.
     pub(crate) fn string(&mut self) -> Result<Name> {
         match self.peek().kind {
-            Kind::String => Ok(Name { text: self.peek().text.to_string(), span: self.advance() }),
+            Kind::String => Ok(Name::new(self.peek().text.to_string(), self.advance())),
             _ => Err(self.unexpected("a string")),
         }
     }

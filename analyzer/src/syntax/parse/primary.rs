@@ -179,7 +179,7 @@ impl Parser<'_> {
         if next.kind == Kind::String {
             let name = self.function_name()?;
             let modifier = self.type_modifier()?;
-            let ty = TypeName { name, modifier, array: false, span: self.since(start) };
+            let ty = TypeName::new(name, modifier, self.since(start));
             return Ok((self.typed_literal(ty)?, false));
         }
         if called {

@@ -153,8 +153,7 @@ impl Parser<'_> {
                 let (name, only) = self.table_name()?;
                 let span = name.span();
                 let source = Box::new(Source::Table { name, only, sample: None });
-                let star =
-                    SelectItem { expr: Expr::new(ExprKind::Star(vec![]), span), alias: None };
+                let star = SelectItem::new(Expr::new(ExprKind::Star(vec![]), span));
                 let from = vec![FromItem { source, alias: None, span }];
                 Body::Select(Box::new(Select { items: vec![star], from, ..Select::default() }))
             }
@@ -207,13 +206,13 @@ impl Parser<'_> {
     pub(super) fn select_item(&mut self) -> Result<SelectItem> {
         if self.is("*") {
             let expr = Expr::new(ExprKind::Star(Vec::new()), self.advance());
-            return Ok(SelectItem { expr, alias: None });
+            return Ok(SelectItem::new(expr));
         }
         let outer = std::mem::replace(&mut self.item_depth, self.depth + 1);
         let expr = self.expr()?;
         self.item_depth = outer;
         let alias = if self.eat("as") || self.at_bare_label() { Some(self.label()?) } else { None };
-        Ok(SelectItem { expr, alias })
+        Ok(SelectItem { expr, alias, written: None })
     }
 
     fn group_item(&mut self) -> Result<GroupItem> {

@@ -16,7 +16,7 @@ impl Parser<'_> {
             Some(ty) => ty,
             None => {
                 let name = self.function_name().map_err(|_| self.unexpected("a type"))?;
-                TypeName { name, modifier: self.type_modifier()?, array: false, span: start }
+                TypeName::new(name, self.type_modifier()?, start)
             }
         };
         ty.array = self.eat("array");
@@ -98,7 +98,7 @@ impl Parser<'_> {
             _ => {}
         }
         let span = self.since(start);
-        Ok(Some(TypeName { name: QualifiedName::system(name, span), modifier, array: false, span }))
+        Ok(Some(TypeName::new(QualifiedName::system(name, span), modifier, span)))
     }
 
     /// `DAY`, `HOUR TO SECOND(3)` and the like, as a modifier.

@@ -33,13 +33,8 @@ impl Parser<'_> {
             },
             _ => self.merge()?,
         };
-        Ok(Write {
-            table,
-            only,
-            alias,
-            action,
-            returning: self.after("returning", Self::returning)?,
-        })
+        let returning = self.after("returning", Self::returning)?;
+        Ok(Write { only, returning, ..Write::new(table, alias, action) })
     }
 
     fn write_filter(&mut self) -> Result<Option<Expr>> {
@@ -71,7 +66,7 @@ impl Parser<'_> {
     }
 
     fn target(&mut self) -> Result<Target> {
-        Ok(Target { column: self.name()?, steps: self.nested(Self::steps)? })
+        Ok(Target { table: None, column: self.name()?, steps: self.nested(Self::steps)? })
     }
 
     fn targets(&mut self) -> Result<Vec<Target>> {

@@ -337,6 +337,7 @@ impl Loader<'_> {
             }
         }
         let body = Body {
+            trigger: None,
             language: "sql".to_owned(),
             text: line.get("body")?,
             defaults: line.all("default")?,
