@@ -16,13 +16,15 @@ mod syntax;
 #[cfg(test)]
 mod test_server;
 
-// What the engine builds on. None of it is stable.
+// What the engine and the language server build on. None of it is stable.
 #[doc(hidden)]
 pub mod algebra;
 #[doc(hidden)]
 pub mod catalog;
 #[doc(hidden)]
 pub mod clauses;
+#[doc(hidden)]
+pub mod editor;
 #[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]

@@ -29,7 +29,16 @@ impl Schema {
     /// Replays one migration, as a session of its own. A statement that fails changes nothing,
     /// and the following ones are still applied.
     pub fn apply(&mut self, script: &str) -> Vec<Diagnostic> {
-        with_deep_stack(|| replay::apply(&mut self.catalog, &mut self.history, script))
+        self.apply_watched(script, |_, _| {})
+    }
+
+    /// As [`Schema::apply`], and shows `after` each statement with the catalog that it leaves.
+    pub(crate) fn apply_watched(
+        &mut self,
+        script: &str,
+        mut after: impl FnMut(&Catalog, Span) + Send,
+    ) -> Vec<Diagnostic> {
+        with_deep_stack(|| replay::apply(&mut self.catalog, &mut self.history, script, &mut after))
     }
 
     /// Whether a `-- rowproof:` comment in a later migration has answered this diagnostic of

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
+use super::observe::Observer;
 use super::scope::{Clause, Level};
 use crate::algebra::{ColumnId, ColumnInfo, Cte, Expr, ExprKind, Output, Plan, Rel, Uses};
 use crate::catalog::Catalog;
@@ -64,6 +65,8 @@ pub(super) struct Binder<'a> {
     /// How many nodes were copied for BETWEEN and its kin, which can nest exponentially.
     copied: usize,
     pub(super) diagnostics: Vec<Diagnostic>,
+    /// Only an editor has one.
+    pub(super) observer: Option<Box<Observer>>,
 }
 
 /// An error that follows from one that is already reported.
@@ -88,6 +91,7 @@ impl<'a> Binder<'a> {
             subquery_names: HashMap::new(),
             copied: 0,
             diagnostics: Vec::new(),
+            observer: None,
         }
     }
 

@@ -105,6 +105,7 @@ impl Binder<'_> {
             let range = &mut item.ranges[0];
             let (shown, hidden) = range.columns.split_at(range.columns.len() - added);
             (range.columns, range.hidden) = (shown.into(), hidden.into());
+            self.observe_member(&name.name, range);
             return Ok(item);
         }
         let relation = self.relation_named(name)?;
@@ -128,6 +129,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn relation_named(&mut self, name: &QualifiedName) -> Result<RelationId> {
+        self.observe_relation(name);
         let relation = self.catalog.resolve_relation(name).map_err(|error| {
             let ctes = self.levels.iter().flat_map(|level| &level.ctes);
             error.suggest(&name.name.text, ctes.map(|cte| cte.name.as_str()))

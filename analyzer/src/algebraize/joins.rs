@@ -77,6 +77,7 @@ impl Binder<'_> {
         };
         if !using.is_empty() {
             let tests = self.each(&using, |binder, name| {
+                binder.observe_using(name, [&left_columns, &right_columns]);
                 if merged.iter().any(|(other, _)| *other == name.text) {
                     let message =
                         format!("column \"{}\" appears more than once in USING", name.text);

@@ -14,6 +14,7 @@ mod from;
 mod grouping;
 mod joins;
 mod locking;
+pub(crate) mod observe;
 mod operators;
 mod ordering;
 mod query;

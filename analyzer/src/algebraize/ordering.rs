@@ -73,6 +73,7 @@ impl Binder<'_> {
                 Err(Diagnostic::error(Code::Syntax, item.span, message))
             }
             ast::ExprKind::Column(names) if names.len() == 1 => {
+                self.observe_output(&names[0], visible);
                 let mut named =
                     visible.iter().enumerate().filter(|(_, target)| target.name == names[0].text);
                 let Some((position, first)) = named.next() else { return Ok(None) };

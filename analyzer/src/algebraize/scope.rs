@@ -150,6 +150,7 @@ pub(super) fn check_distinct_names(earlier: &[Range], later: &[Range]) -> Result
 impl Binder<'_> {
     /// Reads a range's column, at `span`.
     pub(super) fn read(&mut self, column: &Expr, span: Span) -> Result<Expr> {
+        self.observe_read(column, span);
         let mut expr = column.clone();
         respan(&mut expr, span);
         let mut broken = false;
@@ -176,6 +177,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn column_reference(&mut self, names: &[Name], span: Span) -> Result<Expr> {
+        self.observe_reference(names);
         let column = self.table_column(names, span);
         let position = match (&column, &self.routine, names) {
             (Err(_), Some((_, params)), [name]) => params.iter().position(|p| *p == name.text),
@@ -298,6 +300,7 @@ impl Binder<'_> {
 
     /// The columns that `*` or `table.*` stands for.
     pub(super) fn star(&mut self, qualifier: &[Name], span: Span) -> Result<Vec<(String, Expr)>> {
+        self.observe_qualifier(qualifier);
         let ranges: Vec<Range> = match qualifier {
             [] => {
                 self.level().ranges.iter().filter(|range| !range.qualified_only).cloned().collect()

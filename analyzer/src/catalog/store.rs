@@ -93,6 +93,11 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
         self.changed.iter().copied()
     }
 
+    /// The id of each change since the last commit that has not been undone, oldest first.
+    pub(crate) fn journalled(&self) -> impl ExactSizeIterator<Item = Id> {
+        self.journal.iter().map(|(id, _)| *id)
+    }
+
     /// What a changed object was at the last mark.
     pub(crate) fn before(&self, id: Id) -> Option<&T> {
         let mut recent = self.journal.iter().rev().take(self.changed.len());

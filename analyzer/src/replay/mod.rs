@@ -18,13 +18,19 @@ pub(crate) use session::History;
 
 use crate::catalog::Catalog;
 use crate::diagnostic::Diagnostic;
+use crate::span::Span;
 use crate::syntax::lexer::Token;
 use crate::syntax::split::{Statements, span_of};
 use directives::Directive;
 use session::Session;
 
-/// Replays one migration, as a session of its own.
-pub(crate) fn apply(catalog: &mut Catalog, history: &mut History, script: &str) -> Vec<Diagnostic> {
+/// Replays one migration, as a session of its own. `after` sees the catalog after each statement.
+pub(crate) fn apply(
+    catalog: &mut Catalog,
+    history: &mut History,
+    script: &str,
+    after: &mut dyn FnMut(&Catalog, Span),
+) -> Vec<Diagnostic> {
     let mut session = Session::start(catalog, history);
     let mut reader = Statements::new(script, 0);
     let statements: Vec<_> = reader.by_ref().collect();
@@ -39,13 +45,16 @@ pub(crate) fn apply(catalog: &mut Catalog, history: &mut History, script: &str) 
                 Ok(Some(Directive::Ignore)) => ignored = true,
                 Ok(Some(Directive::Assume(statements))) => {
                     statements.into_iter().for_each(|tokens| run(&mut session, script, tokens));
+                    after(session.catalog, comment);
                 }
                 Ok(Some(Directive::Trust(names))) => session.trust(names.as_deref()),
                 Err(error) => session.report(error),
             }
         }
         if let Some(tokens) = tokens.filter(|_| !ignored) {
+            let span = span_of(&tokens);
             run(&mut session, script, tokens);
+            after(session.catalog, span);
         }
     }
     session.finish()
@@ -56,7 +65,7 @@ pub(crate) fn define(
     catalog: &mut Catalog,
     history: &mut History,
     statement: crate::syntax::ddl::Statement,
-    span: crate::span::Span,
+    span: Span,
 ) -> crate::diagnostic::Result<()> {
     Session::start(catalog, history).define(statement, span)
 }

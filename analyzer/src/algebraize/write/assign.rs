@@ -84,6 +84,7 @@ impl Binder<'_> {
         existing: bool,
     ) -> Result<Place> {
         let name = &target.column;
+        self.observe_target(name, &to.range, to.relation.slot(&name.text));
         let slot = to.relation.slot(&name.text).ok_or_else(|| {
             let message =
                 format!("column \"{}\" of \"{}\" does not exist", name.text, to.relation.name);
