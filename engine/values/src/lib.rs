@@ -44,6 +44,7 @@ mod types;
 mod uuid;
 mod value;
 
+pub use aggregate::ordered::{OrderedPass, OrderedSet};
 pub use array::{Array, Dimension};
 pub use bits::Bits;
 pub use codec::{key, row, spill};

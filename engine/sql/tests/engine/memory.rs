@@ -102,6 +102,15 @@ fn an_aggregate_with_distinct() {
 }
 
 #[test]
+fn percentiles_and_the_mode() {
+    check("SELECT percentile_disc(ARRAY[0.9, 0.1]) WITHIN GROUP (ORDER BY text DESC) FROM big");
+    check("SELECT mode() WITHIN GROUP (ORDER BY left(text, 298)) FROM big");
+    check(
+        "SELECT percentile_cont(0.37) WITHIN GROUP (ORDER BY g) FROM generate_series(1, 70000) g",
+    );
+}
+
+#[test]
 fn distinct() {
     check(
         "SELECT count(*) FROM (SELECT text FROM big UNION SELECT text FROM big WHERE n % 4 = 0) t",

@@ -1,7 +1,7 @@
 //! Aggregate functions. Each group has an accumulator, which skips the NULLs that it should.
 
 mod collections;
-mod ordered;
+pub(crate) mod ordered;
 mod statistics;
 mod sums;
 

@@ -1,6 +1,7 @@
 //! Aggregates with `WITHIN GROUP`: percentiles, the mode, and the rank of a hypothetical row.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use super::collections::{Collected, not_null};
 use crate::error::{Error, Result};
@@ -11,17 +12,13 @@ use crate::value::Value;
 
 pub(super) fn register(r: &mut Registry) {
     r.aggregate("percentile_disc", |_| {
-        Collected::boxed(not_null, |v, a| percentiles(v, a, discrete))
+        Collected::boxed(not_null, |values, a| OrderedSet::Discrete.of_unsorted(values, a))
     });
     r.aggregate("percentile_cont", |_| {
-        Collected::boxed(not_null, |values, a| percentiles(values, a, continuous))
+        Collected::boxed(not_null, |values, a| OrderedSet::Continuous.of_unsorted(values, a))
     });
     r.aggregate("mode", |_| {
-        Collected::boxed(not_null, |values, a| {
-            let ty = sort(values, a)?;
-            let runs = values.chunk_by(|x, y| ty.equal(x, y));
-            Ok(runs.rev().max_by_key(|run| run.len()).map(|run| run[0].clone()).into())
-        })
+        Collected::boxed(not_null, |values, a| OrderedSet::Mode.of_unsorted(values, a))
     });
     r.aggregate("rank(any)", |_| hypothetical(|p| (p.before + 1).into()));
     r.aggregate("dense_rank(any)", |_| hypothetical(|p| (p.distinct_before + 1).into()));
@@ -37,49 +34,120 @@ fn order(a: &Args, column: usize) -> Order {
     a.call.order.get(column).copied().unwrap_or(Order::ASCENDING)
 }
 
-/// Sorts the values of the aggregated argument, and gives its type.
-fn sort<'a>(values: &mut [Value], a: &Args<'a>) -> Result<&'a Type> {
-    let (ty, order) = (a.ty(a.call.args.len().saturating_sub(1))?, order(a, 0));
-    values.sort_by(|x, y| order.compare(ty, x, y));
-    Ok(ty)
+/// An aggregate that reads its values once, in order, and keeps few of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OrderedSet {
+    Discrete,
+    Continuous,
+    Mode,
 }
 
-/// With no rows, a single fraction is still checked.
-fn no_percentile(a: &Args) -> Result<Value> {
-    if matches!(a[0], Value::Float(_)) {
-        percentiles(&mut [Value::Null], a, discrete)
-    } else {
-        Ok(Value::Null)
-    }
-}
-
-type Pick = fn(&[Value], f64, &Args) -> Result<Value>;
-
-fn percentiles(values: &mut [Value], a: &Args, pick: Pick) -> Result<Value> {
-    if values.is_empty() {
-        return no_percentile(a);
-    }
-    sort(values, a)?;
-    let one = |fraction: &Value| match *fraction {
-        Value::Float(fraction @ 0.0..=1.0) => pick(values, fraction, a),
-        Value::Float(other) => {
-            Err(Error::new("22003", format!("percentile value {other} is not between 0 and 1")))
+impl OrderedSet {
+    pub fn named(name: &str) -> Option<OrderedSet> {
+        match name {
+            "percentile_disc" => Some(OrderedSet::Discrete),
+            "percentile_cont" => Some(OrderedSet::Continuous),
+            "mode" => Some(OrderedSet::Mode),
+            _ => None,
         }
-        _ => Ok(Value::Null),
-    };
-    match &a[0] {
-        Value::Array(fractions) => fractions.try_map(one).map(Value::from),
-        fraction => one(fraction),
+    }
+
+    /// Begins on `count` values, none of them NULL. `direct` holds the direct arguments.
+    pub fn start(self, count: usize, direct: &[Value]) -> OrderedPass {
+        let fractions = match direct {
+            [Value::Array(fractions)] => fractions.elements(),
+            other => other,
+        };
+        let mut picked = BTreeMap::new();
+        for fraction in fractions.iter().filter(|_| count > 0) {
+            if let Value::Float(fraction @ 0.0..=1.0) = *fraction {
+                let place = self.place(fraction, count);
+                picked.extend([place.floor(), place.ceil()].map(|at| (at as usize, Value::Null)));
+            }
+        }
+        OrderedPass {
+            kind: self,
+            seen: 0,
+            picked,
+            run: (Value::Null, 0),
+            longest: (Value::Null, 0),
+        }
+    }
+
+    /// Where a percentile lies among the values, counted from zero.
+    fn place(self, fraction: f64, count: usize) -> f64 {
+        match self {
+            OrderedSet::Continuous => fraction * (count - 1) as f64,
+            _ => ((fraction * count as f64).ceil() - 1.0).max(0.0),
+        }
+    }
+
+    fn of_unsorted(self, values: &mut [Value], a: &Args) -> Result<Value> {
+        let (ty, order) = (a.ty(a.call.args.len().saturating_sub(1))?, order(a, 0));
+        values.sort_by(|x, y| order.compare(ty, x, y));
+        let mut pass = self.start(values.len(), a.values);
+        values.iter().for_each(|value| pass.add(value, ty));
+        pass.finish(a)
     }
 }
 
-fn discrete(values: &[Value], fraction: f64, _: &Args) -> Result<Value> {
-    Ok(values[((fraction * values.len() as f64).ceil() as usize).saturating_sub(1)].clone())
+/// The state of an [`OrderedSet`].
+#[derive(Debug)]
+pub struct OrderedPass {
+    kind: OrderedSet,
+    seen: usize,
+    /// The values at the places that the percentiles need.
+    picked: BTreeMap<usize, Value>,
+    /// The first of the latest equal values, and their number.
+    run: (Value, usize),
+    longest: (Value, usize),
 }
 
-fn continuous(values: &[Value], fraction: f64, a: &Args) -> Result<Value> {
-    let place = fraction * (values.len() - 1) as f64;
-    let (low, high) = (&values[place.floor() as usize], &values[place.ceil() as usize]);
+impl OrderedPass {
+    pub fn add(&mut self, value: &Value, ty: &Type) {
+        if let Some(place) = self.picked.get_mut(&self.seen) {
+            *place = value.clone();
+        }
+        self.seen += 1;
+        if self.kind == OrderedSet::Mode {
+            match self.run.1 > 0 && ty.equal(&self.run.0, value) {
+                true => self.run.1 += 1,
+                false => self.run = (value.clone(), 1),
+            }
+            if self.run.1 > self.longest.1 {
+                self.longest = self.run.clone();
+            }
+        }
+    }
+
+    /// `a` holds the direct arguments.
+    pub fn finish(&self, a: &Args) -> Result<Value> {
+        match a.values {
+            [] => Ok(self.longest.0.clone()),
+            // With no rows, only a single fraction is still checked.
+            [Value::Array(_), ..] if self.seen == 0 => Ok(Value::Null),
+            [Value::Array(all), ..] => all.try_map(|one| self.percentile(one, a)).map(Value::from),
+            [fraction, ..] => self.percentile(fraction, a),
+        }
+    }
+
+    fn percentile(&self, fraction: &Value, a: &Args) -> Result<Value> {
+        match *fraction {
+            Value::Float(0.0..=1.0) if self.seen == 0 => Ok(Value::Null),
+            Value::Float(fraction @ 0.0..=1.0) => {
+                let place = self.kind.place(fraction, self.seen);
+                let at = |place: f64| self.picked.get(&(place as usize)).unwrap_or(&Value::Null);
+                between(at(place.floor()), at(place.ceil()), place, a)
+            }
+            Value::Float(other) => {
+                Err(Error::new("22003", format!("percentile value {other} is not between 0 and 1")))
+            }
+            _ => Ok(Value::Null),
+        }
+    }
+}
+
+fn between(low: &Value, high: &Value, place: f64, a: &Args) -> Result<Value> {
     let call = |name, values: [Value; 2]| {
         let second = if name == "interval_mul" { "float8" } else { "interval" };
         registry::scalar(name, &["interval", second])?(&Args { values: &values, ..*a })

@@ -118,6 +118,10 @@ impl Emitter {
         let (filter, (args, mut order)) = self.filtered(call.filter.as_ref(), |this| {
             (this.list(&call.args), this.sort_key(&call.order))
         });
+        if let operators::Method::Ordered(_) = call.function.method {
+            let parts = args.iter().zip(&call.args).zip(&call.function.call.order);
+            order.0.extend(parts.map(|((reg, arg), order)| (reg, arg.ty.clone(), *order)));
+        }
         if call.distinct {
             let parts = args.iter().zip(&call.args);
             order.0.extend(parts.map(|(reg, arg)| (reg, arg.ty.clone(), Default::default())));

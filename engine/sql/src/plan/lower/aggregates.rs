@@ -7,7 +7,7 @@ use rowproof_analyzer::catalog::{Function, FunctionKind};
 use rowproof_analyzer::clauses::{Bound, Frame, FrameUnit};
 use rowproof_analyzer::ids::TypeId;
 use rowproof_values::registry::{self, Call};
-use rowproof_values::{Kind as TypeKind, Type, Value};
+use rowproof_values::{Kind as TypeKind, OrderedSet, Type, Value};
 
 use super::{Lowerer, fold, physical};
 use crate::error::{Error, Result};
@@ -115,9 +115,10 @@ impl Lowerer<'_> {
                 return Err(physical::misused_row_id());
             }
             ("sum", Some(TypeKind::Int2 | TypeKind::Int4)) => Method::Sum,
-            (name, _) => match ranking(name) {
-                Some(ranking) => Method::Hypothetical(ranking),
-                None => Method::Library(registry::aggregate(name, &self.declared(function))?),
+            (name, _) => match (ranking(name), OrderedSet::named(name)) {
+                (Some(ranking), _) => Method::Hypothetical(ranking),
+                (_, Some(kind)) => Method::Ordered(kind),
+                _ => Method::Library(registry::aggregate(name, &self.declared(function))?),
             },
         })
     }

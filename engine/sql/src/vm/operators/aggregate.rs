@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use rowproof_values::registry::{Accumulator, AggregateFn, Args, Call};
-use rowproof_values::{Context, Error, Result, Value};
+use rowproof_values::{Context, Error, OrderedPass, OrderedSet, Result, Value};
 
 pub(crate) struct Aggregate {
     pub(crate) name: String,
@@ -20,6 +20,8 @@ pub(crate) enum Method {
     Sum,
     /// Where a further row would stand. Each row's arguments are that row's, then its own.
     Hypothetical(Ranking),
+    /// It counts the values that are not NULL, and then takes them again in order.
+    Ordered(OrderedSet),
     Library(AggregateFn),
 }
 
@@ -37,6 +39,7 @@ pub(super) enum State {
     Sum(i64, i64),
     /// How many rows come before the hypothetical one, with it, and after it.
     Places(Ranking, Box<[usize; 3]>),
+    Ordered(Box<OrderedPass>),
     Library(Box<dyn Accumulator>),
 }
 
@@ -54,7 +57,7 @@ impl Ranking {
 impl Aggregate {
     pub(super) fn start(&self) -> State {
         match self.method {
-            Method::Count => State::Count(0),
+            Method::Count | Method::Ordered(_) => State::Count(0),
             Method::Sum => State::Sum(0, 0),
             Method::Hypothetical(ranking) => State::Places(ranking, Box::default()),
             Method::Library(start) => State::Library(start(&self.call)),
@@ -78,9 +81,27 @@ impl Aggregate {
                 let orders = keys.map(|((order, ty), (a, b))| order.compare(ty, a, b));
                 counts[(orders.fold(Ordering::Equal, Ordering::then) as i8 + 1) as usize] += 1;
             }
+            State::Ordered(pass) => {
+                values.iter().zip(self.call.args.last()).for_each(|(value, ty)| pass.add(value, ty))
+            }
             State::Library(state) => state.add(&Args { values, call: &self.call, cx })?,
         }
         Ok(())
+    }
+
+    /// Notes a row that is about to be sorted, and says whether the call needs it.
+    pub(super) fn expects(&self, state: &mut State, values: &[Value]) -> bool {
+        let (Method::Ordered(_), State::Count(count)) = (self.method, state) else { return true };
+        let is_set = !values.iter().any(Value::is_null);
+        *count += i64::from(is_set);
+        is_set
+    }
+
+    /// Gets ready for the sorted rows.
+    pub(super) fn begin_sorted(&self, state: &mut State, direct: &[Value]) {
+        if let (Method::Ordered(kind), State::Count(count)) = (self.method, &state) {
+            *state = State::Ordered(Box::new(kind.start(*count as usize, direct)));
+        }
     }
 
     /// Takes back a row that was added, and says whether that could be done.
@@ -108,6 +129,7 @@ impl Aggregate {
             State::Places(ranking, counts) => {
                 ranking.value(counts[0], counts[1] + 1, counts.iter().sum::<usize>() + 1)
             }
+            State::Ordered(pass) => pass.finish(&Args { values: direct, call: &self.call, cx })?,
             State::Library(state) => {
                 state.finish(&Args { values: direct, call: &self.call, cx })?
             }
@@ -122,7 +144,7 @@ impl State {
         match self {
             State::Library(state) => state.memory(),
             State::Places(_, counts) => size_of_val(&**counts),
-            State::Count(_) | State::Sum(..) => 0,
+            State::Count(_) | State::Sum(..) | State::Ordered(_) => 0,
         }
     }
 }

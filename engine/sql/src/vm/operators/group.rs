@@ -2,8 +2,8 @@
 //!
 //! Groups live in a hash table until it has spent its budget. From then on, the rows of further
 //! groups are sorted by their keys on disk, and are aggregated one group at a time after the table
-//! has been given out. A call with DISTINCT or ORDER BY sorts its arguments by group and order, and
-//! sees them only when its group is given out.
+//! has been given out. A call with DISTINCT, ORDER BY or WITHIN GROUP sorts its arguments by group
+//! and order, and sees them only when its group is given out.
 
 use std::sync::Arc;
 
@@ -117,6 +117,9 @@ impl Batch {
                 continue;
             }
             if let (Some(order), Some(sorter)) = (&call.order, sorter) {
+                if !call.function.expects(state, call.args.of(env.regs)) {
+                    continue;
+                }
                 bytes.clear();
                 key::encode_int(group as i64, bytes);
                 order.append(env.regs, bytes)?;
@@ -145,6 +148,7 @@ impl Batch {
         for ((call, state), sorter) in plan.calls.iter().zip(states).zip(&mut self.sorters) {
             let mut state = std::mem::replace(state, State::Count(0));
             if let Some(sorter) = sorter {
+                call.function.begin_sorted(&mut state, call.direct.of(env.regs));
                 add_sorted(call, &mut state, sorter, group, env)?;
             }
             let direct = call.direct.of(env.regs);
