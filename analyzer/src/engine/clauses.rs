@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::commands::{Clauses, Command, Definition, SequenceOptions};
+use super::storage_parameters;
 use crate::diagnostic::Result;
 use crate::syntax::ddl::{self, ObjectKind, Statement, TypeForm};
 use crate::syntax::lexer::Kind;
@@ -58,6 +59,11 @@ pub(super) fn definition(p: &mut Parser, text: &str) -> Result<Command> {
         return Ok(Command::Unsupported(what.to_owned()));
     }
     let mut clauses = Clauses::default();
+    if is_relation && verb != "drop" {
+        let start = p.position();
+        clauses.parameters = storage_parameters::read(p, &verb, &noun, prefix.is_some())?;
+        p.rewind(start);
+    }
     match (&*verb, &*noun) {
         _ if matches!(ast, Statement::CreateFromQuery(_)) => {
             clauses.no_data = has_words(p, &["with", "no", "data"]);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::storage_parameters::Parameters;
 use crate::span::Span;
 use crate::syntax::{ast, ddl};
 
@@ -169,6 +170,7 @@ pub(super) struct Clauses {
     /// Each column that gets another type, with its USING expression.
     pub(super) conversions: Vec<(ast::Name, Option<ast::Expr>)>,
     pub(super) no_data: bool,
+    pub(super) parameters: Vec<Parameters>,
 }
 
 /// Each option's first word, and its value. `NO MAXVALUE` has none.

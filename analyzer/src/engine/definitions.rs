@@ -73,6 +73,7 @@ impl Definer {
         with_deep_stack(|| {
             let mut catalog = before.clone();
             let target = target(before, definition)?;
+            definition.clauses.parameters.iter().try_for_each(|list| list.check(before))?;
             let (statement, span) = ((*definition.ast).clone(), Span::new(0, text.len()));
             replay::define(&mut catalog, &mut self.0, statement, span)?;
             let mut applied = Applied {

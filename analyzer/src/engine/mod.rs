@@ -7,6 +7,7 @@ mod commands;
 mod definitions;
 mod grammar;
 mod literals;
+mod storage_parameters;
 mod written;
 
 pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default, converted};
