@@ -1,0 +1,130 @@
+//! SQLite, as rusqlite bundles it.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
+use rusqlite::types::{Value, ValueRef};
+use rusqlite::{Connection, OpenFlags, Statement, ffi};
+
+use super::error::{Error, Result};
+use super::interrupts;
+use super::session::{Argument, Column, Description, PATIENCE, Rows, Session, hex};
+use super::url::Url;
+
+pub(super) fn open(url: &Url) -> Result<Box<dyn Session>> {
+    let mut connection = match url.path() {
+        Some(path) => Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+        None => Connection::open_in_memory()?,
+    };
+    connection.busy_timeout(PATIENCE)?;
+    // The second statement is what finds out that a file is no database.
+    connection.execute_batch("PRAGMA foreign_keys = ON; SELECT count(*) FROM sqlite_master")?;
+    // VACUUM INTO attaches its file too. A plain VACUUM attaches one without a name.
+    connection.authorizer(Some(|context: AuthContext<'_>| match context.action {
+        AuthAction::Attach { filename: "" | ":memory:" } => Authorization::Allow,
+        AuthAction::Attach { .. } => Authorization::Deny,
+        AuthAction::Unknown { code: ffi::SQLITE_ATTACH, .. } => Authorization::Deny,
+        _ => Authorization::Allow,
+    }))?;
+    Ok(Box::new(Sqlite { connection, limit: None }))
+}
+
+struct Sqlite {
+    connection: Connection,
+    limit: Option<Duration>,
+}
+
+impl Sqlite {
+    fn start_clock(&mut self) -> Result<()> {
+        let deadline = self.limit.map(|limit| Instant::now() + limit);
+        let stop = move || {
+            interrupts::check().is_err() || deadline.is_some_and(|end| Instant::now() > end)
+        };
+        Ok(self.connection.progress_handler(10_000, Some(stop))?)
+    }
+}
+
+impl Session for Sqlite {
+    fn script(&mut self, sql: &str) -> Result<()> {
+        self.start_clock()?;
+        Ok(self.connection.execute_batch(sql)?)
+    }
+
+    fn prepare(&mut self, sql: &str) -> Result<Description> {
+        self.start_clock()?;
+        let statement = self.connection.prepare(sql)?;
+        let params = vec![String::new(); statement.parameter_count()];
+        Ok(Description { params, columns: columns(&statement) })
+    }
+
+    fn run(&mut self, sql: &str, arguments: &[Argument]) -> Result<Rows> {
+        self.start_clock()?;
+        let mut statement = self.connection.prepare(sql)?;
+        let (mut columns, writes) = (columns(&statement), !statement.readonly());
+        let mut classes = vec![BTreeSet::new(); columns.len()];
+        let values = arguments.iter().cloned().map(|argument| match argument {
+            Argument::Null => Value::Null,
+            Argument::Text(text) => Value::Text(text),
+            Argument::Integer(number) => Value::Integer(number),
+            Argument::Real(number) => Value::Real(number),
+            Argument::Blob(bytes) => Value::Blob(bytes),
+        });
+        let (mut cursor, mut rows) = (statement.query(rusqlite::params_from_iter(values))?, vec![]);
+        while let Some(row) = cursor.next()? {
+            let mut texts = Vec::new();
+            for (position, seen) in classes.iter_mut().enumerate() {
+                let (class, text) = class_and_text(row.get_ref(position)?).unzip();
+                seen.extend(class);
+                texts.push(text);
+            }
+            rows.push(texts);
+        }
+        for (column, seen) in columns.iter_mut().zip(classes) {
+            column.ty = Vec::from_iter(seen).join("|");
+        }
+        Ok(Rows { columns, rows, affected: if writes { self.connection.changes() } else { 0 } })
+    }
+
+    fn set_timeout(&mut self, limit: Duration) -> Result<()> {
+        self.limit = Some(limit);
+        Ok(())
+    }
+}
+
+fn columns(statement: &Statement<'_>) -> Vec<Column> {
+    let names = statement.column_names().into_iter();
+    names.map(|name| Column { name: name.to_owned(), ty: String::new() }).collect()
+}
+
+fn class_and_text(value: ValueRef<'_>) -> Option<(&'static str, String)> {
+    Some(match value {
+        ValueRef::Null => return None,
+        ValueRef::Integer(number) => ("integer", number.to_string()),
+        ValueRef::Real(number) => ("real", format!("{number:?}")),
+        ValueRef::Text(bytes) => ("text", String::from_utf8_lossy(bytes).into_owned()),
+        ValueRef::Blob(bytes) => ("blob", hex(bytes)),
+    })
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        if let Err(interrupted) = interrupts::check() {
+            return interrupted;
+        }
+        let sqlstate = match error.sqlite_error().map_or(0, |error| error.extended_code) {
+            ffi::SQLITE_CONSTRAINT_NOTNULL => "23502",
+            ffi::SQLITE_CONSTRAINT_FOREIGNKEY => "23503",
+            ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY => "23505",
+            ffi::SQLITE_CONSTRAINT_CHECK => "23514",
+            ffi::SQLITE_INTERRUPT => "57014",
+            code if code & 0xff == ffi::SQLITE_CONSTRAINT => "23000",
+            _ => "",
+        };
+        match error {
+            // Its own text repeats the whole statement.
+            rusqlite::Error::SqlInputError { msg, .. } => Error::statement(sqlstate, msg),
+            other => Error::statement(sqlstate, other),
+        }
+    }
+}
