@@ -32,8 +32,11 @@ impl ProjectOptions {
     }
 
     pub(crate) fn open(&self) -> Outcome<Project> {
-        let root = self.project.clone().unwrap_or_else(nearest_root);
-        Project::new(self.configure(&root)?)
+        Project::new(self.configure(&self.root())?)
+    }
+
+    pub(crate) fn root(&self) -> PathBuf {
+        self.project.clone().unwrap_or_else(nearest_root)
     }
 
     /// The configuration in `root`, with the flags applied.

@@ -1,5 +1,10 @@
 //! Overrides in column aliases, as sqlx has them: `n!`, `n?`, `id: UserId`, `id!: UserId`, `id: _`.
 
+use rowproof_analyzer::Facts;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Place;
+
 /// A result column's name, taken apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -46,6 +51,19 @@ impl<'a> Alias<'a> {
             name => Alias { name, nullable, ty },
         }
     }
+}
+
+/// A warning for each `!` and `?` that only repeats what is proved of the statement at `sql`.
+pub fn needless_overrides(facts: &Facts, sql: &Place) -> Vec<Diagnostic> {
+    let needless = facts.columns.iter().filter_map(|column| {
+        let Alias { name, nullable, .. } = Alias::parse(&column.name);
+        let message = match nullable.filter(|said| *said == column.nullable())? {
+            false => format!("the `!` of `{name}` is not needed: it is proved never to be NULL"),
+            true => format!("the `?` of `{name}` is not needed: it is an `Option` without it"),
+        };
+        Some(Diagnostic::warning("needless-override", message).at(sql.part(column.span.range())))
+    });
+    needless.collect()
 }
 
 #[cfg(test)]

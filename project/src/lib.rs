@@ -18,9 +18,13 @@ mod queries;
 #[cfg(feature = "miette")]
 mod report;
 mod source;
+#[cfg(feature = "workspace")]
+mod sqlx;
 mod watch;
+#[cfg(feature = "workspace")]
+mod workspace;
 
-pub use alias::{Alias, TypeOverride};
+pub use alias::{Alias, TypeOverride, needless_overrides};
 pub use calls::MacroCall;
 pub use config::{CONFIG_FILE, Codegen, Config, DateCrate, Setting, TypeMapping, parse_dialect};
 pub use diagnostic::{Diagnostic, printable};
@@ -28,3 +32,7 @@ pub use migrations::{up_script, up_scripts};
 pub use project::{Checked, Project};
 pub use queries::{Query, QueryFile};
 pub use source::{Place, Source};
+#[cfg(feature = "workspace")]
+pub use sqlx::{SavedQueries, SqlxCrate};
+#[cfg(feature = "workspace")]
+pub use workspace::Workspace;

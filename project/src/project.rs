@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rowproof_analyzer::{Facts, Schema};
 
-use crate::calls::{self, MacroCall};
+use crate::calls::MacroCall;
 use crate::config::{CONFIG_FILE, Config};
 use crate::diagnostic::Diagnostic;
 use crate::folder::{files_below, has_extension};
@@ -134,7 +134,7 @@ impl Project {
 
     /// The `sql!` calls in the Rust files of the project's crate, found without compiling it.
     pub fn macro_calls(&self) -> Result<Vec<MacroCall>, Vec<Diagnostic>> {
-        calls::in_crate(&self.config.root)
+        MacroCall::in_crate(&self.config.root)
     }
 
     /// Analyzes a query of a query file. The result includes the faults of its `-- name:` line.

@@ -1,6 +1,7 @@
 //! Drives the real binary on projects in temporary folders.
 
 mod check;
+mod check_sqlx;
 mod describe;
 mod generate;
 mod init;

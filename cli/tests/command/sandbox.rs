@@ -85,6 +85,16 @@ impl Ran {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    /// Each line of JSON as `severity code file:line:column`.
+    pub(crate) fn findings(&self) -> Vec<String> {
+        let brief = |found: &Value| {
+            let [severity, code, file] =
+                ["severity", "code", "file"].map(|key| found[key].as_str().unwrap_or_default());
+            format!("{severity} {code} {file}:{}:{}", found["line"], found["column"])
+        };
+        self.json_lines().iter().map(brief).collect()
+    }
+
     pub(crate) fn transcript(&self) -> String {
         format!("exit {}\n--- stdout\n{}--- stderr\n{}", self.status, self.stdout, self.stderr)
     }

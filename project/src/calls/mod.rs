@@ -4,11 +4,15 @@
 //! literal's escapes make its value differ from its spelling, so a call keeps a map between the two.
 
 mod literal;
+#[cfg(feature = "workspace")]
+mod sqlx;
 mod tokens;
 
 use std::path::{Path, PathBuf};
 
 use self::literal::Literal;
+#[cfg(feature = "workspace")]
+pub(crate) use self::sqlx::{SqlxCall, SqlxUses};
 use self::tokens::{Kind, Token, tokens};
 use crate::config::CONFIG_FILE;
 use crate::diagnostic::Diagnostic;
@@ -59,16 +63,33 @@ impl MacroCall {
 
     fn parse(source: &Source, arguments: &[Token<'_>]) -> Option<MacroCall> {
         let has_row_type = arguments.first()?.text == "as";
-        let token = if has_row_type { after_row_type(arguments)? } else { arguments.first()? };
-        let Literal { value, offsets } =
-            Literal::parse(token.text).filter(|_| token.kind == Kind::String)?;
-        let length = value.len();
-        Some(MacroCall {
-            literal: source.place(token.start..token.start + token.text.len()),
-            sql: Source::new("", value).place(0..length),
-            has_row_type,
-            offsets,
-        })
+        let rest = if has_row_type { after_row_type(arguments)? } else { arguments };
+        MacroCall::joining(source, rest.iter().take(1), has_row_type)
+    }
+
+    /// The call whose SQL is these string literals, end to end.
+    fn joining<'t>(
+        source: &Source,
+        literals: impl Iterator<Item = &'t Token<'t>>,
+        has_row_type: bool,
+    ) -> Option<MacroCall> {
+        let (mut sql, mut offsets, mut spelled) = (String::new(), Vec::new(), None);
+        for token in literals {
+            let literal = Literal::parse(token.text).filter(|_| token.kind == Kind::String)?;
+            let spelled = spelled.get_or_insert(token.start..token.start);
+            spelled.end = token.start + token.text.len();
+            offsets.truncate(sql.len());
+            offsets.extend(literal.offsets.iter().map(|at| at + token.start - spelled.start));
+            sql += &literal.value;
+        }
+        let length = sql.len();
+        let sql = Source::new("", sql).place(0..length);
+        Some(MacroCall { literal: source.place(spelled?), sql, has_row_type, offsets })
+    }
+
+    /// The calls in the Rust files of the crate in `root`.
+    pub fn in_crate(root: &Path) -> Result<Vec<MacroCall>, Vec<Diagnostic>> {
+        Ok(rust_sources(root, &["sql"])?.iter().flat_map(MacroCall::find).collect())
     }
 
     /// Moves a diagnostic from its place in [`MacroCall::sql`] to where that is spelled in the file.
@@ -90,33 +111,34 @@ impl MacroCall {
     }
 }
 
-/// The token after `as Type,`. The type may hold commas of its own.
-fn after_row_type<'t, 'a>(arguments: &'t [Token<'a>]) -> Option<&'t Token<'a>> {
+/// The tokens after `Type,`. The type may hold commas of its own.
+fn after_row_type<'t, 'a>(arguments: &'t [Token<'a>]) -> Option<&'t [Token<'a>]> {
     let mut depth = 0_usize;
     for (index, token) in arguments.iter().enumerate() {
         match token.text {
             "(" | "[" | "{" | "<" => depth += 1,
             ")" | "]" | "}" | ">" => depth = depth.checked_sub(1)?,
-            "," if depth == 0 => return arguments.get(index + 1),
+            "," if depth == 0 => return arguments.get(index + 1..),
             _ => {}
         }
     }
     None
 }
 
-pub(crate) fn in_crate(root: &Path) -> Result<Vec<MacroCall>, Vec<Diagnostic>> {
-    let mut calls = Vec::new();
+/// Those of a crate's Rust files that have one of these words.
+pub(crate) fn rust_sources(root: &Path, words: &[&str]) -> Result<Vec<Source>, Vec<Diagnostic>> {
+    let mut sources = Vec::new();
     for path in rust_files(root)? {
         let bytes =
             std::fs::read(&path).map_err(|cause| vec![Diagnostic::unreadable(&path, &cause)])?;
         // Rust files are UTF-8, and the compiler reports one that is not.
         let text = String::from_utf8_lossy(&bytes);
-        if text.contains("sql") {
+        if words.iter().any(|word| text.contains(word)) {
             let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-            calls.extend(MacroCall::find(&Source::new(path, text)));
+            sources.push(Source::new(path, text));
         }
     }
-    Ok(calls)
+    Ok(sources)
 }
 
 /// The Rust files in and below `root`, without build output, other crates and other projects.
