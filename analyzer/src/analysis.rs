@@ -3,6 +3,7 @@
 use crate::algebraize::{self, Algebraized, underlying_column};
 use crate::catalog::{Catalog, TypeKind};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::dialect::Rules;
 use crate::explain;
 use crate::facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Shape, Type};
 use crate::ids::{RelationId, Slot, TypeId};
@@ -26,7 +27,11 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
             params.into_values().zip(parameters.written.values()).map(|(used, written)| Param {
                 name: written.name.clone(),
                 name_hint: used.hint.filter(|_| written.name.is_none()),
-                ty: public_type(catalog, used.ty.unwrap_or(TypeId::UNKNOWN)),
+                ty: match public_type(catalog, used.ty.unwrap_or(TypeId::UNKNOWN)) {
+                    element if used.list => list_of(element),
+                    ty => ty,
+                },
+                list: used.list,
                 optional: written.optional || (used.takes_null && !used.refuses_null),
                 optional_elements: written.optional_elements,
                 origin: origin(catalog, used.origin),
@@ -50,8 +55,10 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
             let message = format!("this query never returns a row: {}", proof.cardinality_reason);
             diagnostics.push(Diagnostic::warning(Code::NoRows, statement.span, message));
         }
+        let (sql, placeholders) = parameters.server_sql(statement.span);
         Facts {
-            sql: parameters.server_sql(statement.span),
+            sql,
+            placeholders,
             params,
             columns: columns.collect(),
             cardinality: proof.cardinality,
@@ -70,7 +77,17 @@ fn origin(catalog: &Catalog, column: Option<(RelationId, Slot)>) -> Option<Origi
     Some(Origin { schema, table: table.name.clone(), column: table.columns[slot].name.clone() })
 }
 
+fn list_of(element: Type) -> Type {
+    let (name, schema) = (format!("{}[]", element.name), element.schema.clone());
+    let shape = Shape::Array(Box::new(element));
+    Type { name, schema, domains: Vec::new(), declared: None, shape }
+}
+
 pub(crate) fn public_type(catalog: &Catalog, id: TypeId) -> Type {
+    Rules::of(catalog).typing.reported(catalog, id, catalog_type(catalog, id))
+}
+
+fn catalog_type(catalog: &Catalog, id: TypeId) -> Type {
     let def = catalog.type_def(id);
     let inner = |id: TypeId| Box::new(public_type(catalog, id));
     let (mut name, mut schema) = (def.name.clone(), catalog.schemas[&def.schema].clone());
@@ -101,5 +118,5 @@ pub(crate) fn public_type(catalog: &Catalog, id: TypeId) -> Type {
         },
         TypeKind::Base(_) | TypeKind::Pseudo => Shape::Scalar,
     };
-    Type { name, schema, domains: Vec::new(), shape }
+    Type { name, schema, domains: Vec::new(), declared: None, shape }
 }

@@ -17,8 +17,11 @@ pub struct Analysis {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Facts {
-    /// The statement as the server takes it: named parameters have become `$1`, `$2`, ….
+    /// The statement as the server takes it. Every parameter has become `$1`, `$2`, … for
+    /// PostgreSQL, and `?` for the others.
     pub sql: String,
+    /// Each parameter mark in `sql`, in the order of the text.
+    pub placeholders: Vec<Placeholder>,
     /// The parameters, in the server's order.
     pub params: Vec<Param>,
     /// The result columns. Empty for a statement that returns none.
@@ -27,6 +30,16 @@ pub struct Facts {
     pub cardinality: Cardinality,
     /// Why the cardinality is what it is, in one sentence.
     pub cardinality_reason: String,
+}
+
+/// Where [`Facts::sql`] takes a parameter. One parameter can have several.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Placeholder {
+    /// The parameter's position in [`Facts::params`].
+    pub param: usize,
+    /// The bytes of the mark.
+    pub range: std::ops::Range<usize>,
 }
 
 /// A value that the caller supplies.
@@ -45,6 +58,10 @@ pub struct Param {
     /// Whether the elements of an array may be NULL, written `:name[?]` or `$1[?]`.
     /// Proofs rely on other arrays holding no NULL.
     pub optional_elements: bool,
+    /// Whether it is the list of an `IN (:name...)` that the server cannot take as one value, so
+    /// that each of its placeholders must be repeated for each element. `ty` is then an array,
+    /// and proofs allow for an empty one. PostgreSQL takes a list as a plain array.
+    pub list: bool,
     /// The table column that it is compared with or stored in, if it has that column's type or is
     /// an array that the column is searched in.
     pub origin: Option<Origin>,
@@ -137,6 +154,9 @@ pub struct Type {
     pub schema: String,
     /// The domains that wrap the type, outermost first.
     pub domains: Vec<String>,
+    /// In SQLite and MySQL, the declared type where it says more than `name`: `BOOLEAN`,
+    /// `DATETIME`, `tinyint(1)`. SQLite's is in upper case, without a length.
+    pub declared: Option<String>,
     /// What its values are made of.
     pub shape: Shape,
 }

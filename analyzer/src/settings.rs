@@ -7,6 +7,10 @@ pub enum Dialect {
     /// PostgreSQL.
     #[default]
     Postgres,
+    /// SQLite.
+    Sqlite,
+    /// MySQL 8 and MariaDB.
+    Mysql,
 }
 
 /// The set of proof rules. A sharper proof changes users' types, so it waits for a new edition.

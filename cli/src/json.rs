@@ -27,6 +27,8 @@ struct Value<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     domain: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    declared: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     null_reason: Option<&'a str>,
 }
 
@@ -74,7 +76,8 @@ impl<'a> Description<'a> {
 impl<'a> Value<'a> {
     fn new(name: Option<&'a str>, ty: &'a Type, nullable: bool) -> Self {
         let domain = ty.domains.first().map(String::as_str);
-        Value { name, r#type: &ty.name, nullable, domain, null_reason: None }
+        let declared = ty.declared.as_deref();
+        Value { name, r#type: &ty.name, nullable, domain, declared, null_reason: None }
     }
 }
 

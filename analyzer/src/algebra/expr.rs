@@ -70,7 +70,8 @@ pub enum ExprKind {
     /// The second operand stored into the place that the first, an element, slice or field, names.
     /// The result is the whole container.
     Store,
-    /// The first operand against each element of the second.
+    /// The first operand against each element of the second: an array, or a list parameter, which
+    /// has the type of its elements.
     Quantified {
         operator: OperatorId,
         all: bool,

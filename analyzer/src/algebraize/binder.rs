@@ -28,6 +28,12 @@ pub(crate) struct ParamUse {
     pub(crate) takes_null: bool,
     /// It is stored straight into a column that refuses NULL.
     pub(crate) refuses_null: bool,
+    /// It is the list of an `IN (…)`, and `ty` is the type of its elements.
+    pub(crate) list: bool,
+    /// Some use takes one value.
+    pub(crate) single: bool,
+    /// Some use was bound before it had its type.
+    pub(crate) guessed: bool,
     pub(crate) hint: Option<String>,
     pub(crate) origin: Option<(RelationId, Slot)>,
 }

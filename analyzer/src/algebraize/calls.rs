@@ -11,9 +11,6 @@ use crate::ids::{FunctionId, TypeId};
 use crate::span::Span;
 use crate::syntax::ast::{self, Role};
 
-/// The server's limit.
-const MOST_ARGUMENTS: usize = 100;
-
 fn misused(call: &ast::Call, span: Span, complaint: &str) -> Diagnostic {
     Diagnostic::error(Code::WrongObjectKind, span, format!("{} {complaint}", call.name))
 }
@@ -88,8 +85,9 @@ impl Binder<'_> {
         args: Vec<Expr>,
         span: Span,
     ) -> Result<Expr> {
-        if args.len() > MOST_ARGUMENTS {
-            let message = format!("a function takes at most {MOST_ARGUMENTS} arguments");
+        let most = self.typing.most_arguments();
+        if args.len() > most {
+            let message = format!("a function takes at most {most} arguments");
             return Err(Diagnostic::error(Code::TooComplex, span, message).state("54023"));
         }
         let types: Vec<TypeId> = args.iter().map(|arg| arg.ty).collect();
@@ -98,6 +96,7 @@ impl Binder<'_> {
         let names = argument_names(call)?;
         let shape = CallShape {
             name: &call.name,
+            args: &args,
             types: &types,
             names: &names,
             spread: call.variadic,

@@ -4,12 +4,15 @@ use super::binder::Binder;
 use crate::algebra::{CastMethod, Expr, ExprKind, Modifier};
 use crate::catalog::{CastContext, Catalog, TypeKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::dialect::Need;
+use crate::dialect::{Need, Rules};
 use crate::ids::TypeId;
 use crate::span::Span;
 use crate::syntax::ast;
 
 pub(crate) fn type_named(catalog: &Catalog, ty: &ast::TypeName) -> Result<(TypeId, Modifier)> {
+    if let Some(found) = Rules::of(catalog).typing.cast_type(ty) {
+        return found;
+    }
     catalog.path(ty.name.schema.as_ref())?;
     let found = catalog.find_type(&ty.name).ok_or_else(|| unknown_type(catalog, &ty.name))?;
     let found = if ty.array { array_of(catalog, found, ty.span)? } else { found };
@@ -91,7 +94,8 @@ impl Binder<'_> {
             return Ok(expr);
         }
         if expr.ty == TypeId::UNKNOWN {
-            return self.give_type(expr, to);
+            let typed = self.give_type(expr, to)?;
+            return self.convert(typed, to, context, refuse);
         }
         let refusal = |expr: &Expr| {
             refuse(self.catalog.type_name(expr.ty), self.catalog.type_name(to), expr.span)
@@ -140,11 +144,17 @@ impl Binder<'_> {
         })
     }
 
-    /// What has no type by now becomes text.
+    /// What has no type by now becomes text, or the dialect's type for such values.
     pub(super) fn settle(&mut self, expr: Expr) -> Result<Expr> {
-        if expr.ty == TypeId::UNKNOWN { self.give_type(expr, TypeId::TEXT) } else { Ok(expr) }
+        let ty = match expr.kind {
+            ExprKind::Literal(_) => TypeId::TEXT,
+            ExprKind::Null => self.typing.null_type(),
+            _ => self.typing.untyped().unwrap_or(TypeId::TEXT),
+        };
+        if expr.ty == TypeId::UNKNOWN { self.give_type(expr, ty) } else { Ok(expr) }
     }
 
+    /// The result is of another type only for a parameter that keeps an earlier one.
     fn give_type(&mut self, mut expr: Expr, to: TypeId) -> Result<Expr> {
         let base = self.catalog.base_type(to);
         self.uses.types.insert(to);
@@ -152,6 +162,12 @@ impl Binder<'_> {
             ExprKind::Param(position) => {
                 self.untyped.remove(&expr.span.start());
                 let used = self.params.get_or_insert_default().entry(*position).or_default();
+                if let Some(untyped) = self.typing.untyped() {
+                    let vague = [untyped, self.typing.null_type()];
+                    used.ty = used.ty.or(Some(to).filter(|ty| !vague.contains(ty)));
+                    used.guessed |= used.ty != Some(to);
+                    return Ok(Expr { ty: used.ty.unwrap_or(to), ..expr });
+                }
                 let earlier = *used.ty.get_or_insert(to);
                 if earlier != to {
                     let (earlier, now) =
@@ -171,7 +187,7 @@ impl Binder<'_> {
                 }
             }
             ExprKind::Collate(_) => {
-                let inner = self.give_type(expr.args.remove(0), base)?;
+                let inner = self.implicit(expr.args.remove(0), base)?;
                 expr.args.push(inner);
             }
             ExprKind::Null => {}

@@ -13,10 +13,19 @@ use crate::syntax::ast::{self, ExprKind as Ast, Step, Test};
 
 impl Binder<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Result<Expr> {
-        let span = expr.span;
+        match self.typing.rewrite(expr)? {
+            Some(kind) => self.expr_of_kind(&kind, expr.span),
+            None => self.expr_of_kind(&expr.kind, expr.span),
+        }
+    }
+
+    fn expr_of_kind(&mut self, kind: &Ast, span: Span) -> Result<Expr> {
         let constant =
             |text: &str, ty| Ok(Expr::leaf(ExprKind::Literal(text.to_owned()), ty, span));
-        match &*expr.kind {
+        if let Some((ty, text)) = self.typing.constant(kind) {
+            return constant(&text, ty);
+        }
+        match kind {
             Ast::Column(names) => self.column_reference(names, span),
             Ast::Star(names) => {
                 self.range_named(names).and_then(|range| self.whole_row(&range, span))
@@ -54,8 +63,7 @@ impl Binder<'_> {
             }
             Ast::In { subject, list, negated } => self.in_list(subject, list, *negated, span),
             Ast::InParameter { subject, list, negated } => {
-                self.in_list(subject, std::slice::from_ref(list), *negated, span)?;
-                Err(Diagnostic::error(Code::Unsupported, list.span, "a list is not supported here"))
+                self.in_parameter(subject, list, span).map(|found| negated_if(*negated, found))
             }
             Ast::Quantified { left, operator, all, array } => {
                 let [left, array] = self.pair(left, array)?;
@@ -126,6 +134,10 @@ impl Binder<'_> {
     }
 
     pub(super) fn param(&mut self, position: usize, span: Span) -> Result<Expr> {
+        self.param_as(false, position, span)
+    }
+
+    pub(super) fn param_as(&mut self, list: bool, position: usize, span: Span) -> Result<Expr> {
         let Some(params) = &mut self.params else {
             return Err(Diagnostic::error(
                 Code::InvalidParameter,
@@ -133,7 +145,13 @@ impl Binder<'_> {
                 "there are no parameters here",
             ));
         };
-        let ty = params.entry(position).or_default().ty;
+        let used = params.entry(position).or_default();
+        *(if list { &mut used.list } else { &mut used.single }) = true;
+        if used.list && used.single {
+            let message = "this parameter is a list in one place and one value in another";
+            return Err(Diagnostic::error(Code::InvalidParameter, span, message));
+        }
+        let ty = used.ty;
         if ty.is_none() {
             self.untyped.insert(span.start(), (position, span));
         }
@@ -239,7 +257,8 @@ impl Binder<'_> {
             _ => self.expr(value)?,
         };
         let mut cast = cutting(with_modifier(self.explicit(value, target)?, &modifier));
-        if modifier.is_empty() && self.has_modifier(&cast) == Some(true) {
+        let lost = !matches!(cast.kind, ExprKind::Cast(..)) && self.typing.cast_type(ty).is_some();
+        if lost || (modifier.is_empty() && self.has_modifier(&cast) == Some(true)) {
             cast =
                 Expr::new(ExprKind::Cast(CastMethod::Relabel, modifier), vec![cast], target, span);
         }
@@ -292,6 +311,10 @@ impl Binder<'_> {
         span: Span,
     ) -> Result<Expr> {
         let value = self.expr(value)?;
+        if let Some(collation) = self.typing.collation(self.catalog, &name.name) {
+            let ty = value.ty;
+            return Ok(Expr::new(ExprKind::Collate(collation?), vec![value], ty, span));
+        }
         let inner = self.catalog.base_type(self.catalog.element_type(value.ty).unwrap_or(value.ty));
         let collatable =
             matches!(&self.catalog.type_def(inner).kind, TypeKind::Base(base) if base.collatable);

@@ -54,10 +54,16 @@ pub(crate) fn statement(
     statement: &ast::Statement,
     parameters: &Parameters,
 ) -> (Option<Algebraized>, Vec<Diagnostic>) {
-    let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
-    binder.params = Some(BTreeMap::new());
-    let bound = binder.in_level(|binder| binder.statement(statement));
-    let bound = binder.recover(bound);
+    let bind = |params| {
+        let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
+        binder.params = Some(params);
+        let bound = binder.in_level(|binder| binder.statement(statement));
+        (binder.recover(bound), binder)
+    };
+    let (mut bound, mut binder) = bind(BTreeMap::new());
+    if let Some(typed) = binder.late_types(parameters) {
+        (bound, binder) = bind(typed);
+    }
     if !binder.failed() {
         binder.check_parameters(parameters);
     }
@@ -168,6 +174,21 @@ impl Binder<'_> {
             Some(error) => Err(error.clone()),
             None => result,
         }
+    }
+
+    /// Where a parameter may be used before it has a type, and one was: every parameter with its
+    /// final type, to bind the statement again with.
+    fn late_types(&self, parameters: &Parameters) -> Option<BTreeMap<usize, ParamUse>> {
+        let (untyped, params) = (self.typing.untyped()?, self.params.as_ref()?);
+        let settled = |position| params.get(position).is_some_and(|p| p.ty.is_some() && !p.guessed);
+        if self.untyped.is_empty() && parameters.written.keys().all(settled) {
+            return None;
+        }
+        let typed = |position: &usize| {
+            let ty = params.get(position).and_then(|used| used.ty).or(Some(untyped));
+            (*position, ParamUse { ty, ..ParamUse::default() })
+        };
+        Some(parameters.written.keys().map(typed).collect())
     }
 
     /// Every parameter must have a type by now, in each of its uses.

@@ -2,6 +2,7 @@
 
 use super::binder::Binder;
 use super::convert::array_of;
+use super::expr::negated_if;
 use crate::algebra::{Expr, ExprKind};
 use crate::catalog::CastContext;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -56,8 +57,7 @@ impl Binder<'_> {
     }
 
     fn operator(&mut self, name: &QualifiedName, operands: Vec<Expr>, span: Span) -> Result<Expr> {
-        let types: Vec<TypeId> = operands.iter().map(|operand| operand.ty).collect();
-        let overload = self.typing.operator(self.catalog, name, &types)?;
+        let overload = self.typing.operator_on(self.catalog, name, &operands)?;
         self.uses.functions.insert(self.catalog.operator(overload.id).function);
         self.uses.operators.insert(overload.id);
         let operands = operands.into_iter().zip(overload.targets);
@@ -233,6 +233,9 @@ impl Binder<'_> {
     ) -> Result<Expr> {
         let mut items = self.exprs([subject].into_iter().chain(list))?;
         let subject = items.remove(0);
+        if let Some(symbol) = self.typing.membership() {
+            return self.one_of(symbol, subject, items, span).map(|found| negated_if(negated, found));
+        }
         let symbol = if negated { "<>" } else { "=" };
         let mut tests = Vec::new();
         // Two or more items that read no column share one type with the subject, if they can.
@@ -254,6 +257,44 @@ impl Binder<'_> {
             tests.push(self.compare(symbol, subject, item, span)?);
         }
         Ok(joined(if negated { ExprKind::And } else { ExprKind::Or }, tests, span))
+    }
+
+    fn one_of(&mut self, symbol: &str, subject: Expr, items: Vec<Expr>, span: Span) -> Result<Expr> {
+        if items.is_empty() {
+            return Ok(Expr::leaf(ExprKind::Literal("false".into()), TypeId::BOOL, span));
+        }
+        let symbol = if is_row(&subject) { "=" } else { symbol };
+        let tests = self.each(items, |binder, item| {
+            let subject = binder.reread(&subject)?;
+            binder.compare(symbol, subject, item, span)
+        })?;
+        Ok(joined(ExprKind::Or, tests, span))
+    }
+
+    /// `subject IN (:list...)`.
+    pub(super) fn in_parameter(
+        &mut self,
+        subject: &ast::Expr,
+        list: &ast::Expr,
+        span: Span,
+    ) -> Result<Expr> {
+        let subject = self.expr(subject)?;
+        let (ast::ExprKind::Param(position), false) = (&*list.kind, is_row(&subject)) else {
+            let message = "a list parameter holds single values, not rows";
+            return Err(Diagnostic::error(Code::InvalidParameter, list.span, message));
+        };
+        let list = self.param_as(true, *position, list.span)?;
+        let symbol = QualifiedName::plain(self.typing.membership().unwrap_or("="), span);
+        let test = self.operator(&symbol, vec![subject, list], span)?;
+        match (test.kind, &test.args[1].kind) {
+            (ExprKind::Operator(operator), ExprKind::Param(_)) => {
+                Ok(Expr::test(ExprKind::Quantified { operator, all: false }, test.args, span))
+            }
+            _ => {
+                let message = "this list is searched for values of different types";
+                Err(Diagnostic::error(Code::TypeMismatch, test.args[1].span, message))
+            }
+        }
     }
 
     fn list_type(&self, subject: &Expr, items: &[&Expr]) -> Option<TypeId> {

@@ -1,9 +1,13 @@
 //! What differs between the databases that SQL is written for: a dialect is data plus a few rules.
 
+mod listed;
 pub(crate) mod postgres;
 mod rules;
+mod sqlite;
+mod values;
 
 pub(crate) use rules::*;
+pub(crate) use values::*;
 
 use crate::catalog::{Builtins, Catalog};
 use crate::settings::Dialect;
@@ -22,6 +26,11 @@ impl Rules {
                 builtins: postgres::builtins::tables(),
                 typing: &postgres::typing::PostgresTyping,
                 semantics: &postgres::semantics::PostgresSemantics,
+            },
+            Dialect::Sqlite | Dialect::Mysql => Rules {
+                builtins: sqlite::builtins(),
+                typing: &sqlite::SqliteTyping,
+                semantics: &sqlite::SqliteSemantics,
             },
         }
     }

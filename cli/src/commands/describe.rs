@@ -181,9 +181,10 @@ fn column_row(column: &Column, sql: &Place, explain: bool) -> [String; 3] {
 }
 
 fn type_name(ty: &Type) -> String {
-    match ty.domains.first() {
-        Some(domain) => format!("{} (domain {domain})", ty.name),
-        None => ty.name.clone(),
+    match (ty.domains.first(), &ty.declared) {
+        (Some(domain), _) => format!("{} (domain {domain})", ty.name),
+        (None, Some(declared)) => format!("{} ({declared})", ty.name),
+        (None, None) => ty.name.clone(),
     }
 }
 

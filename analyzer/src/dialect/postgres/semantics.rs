@@ -25,13 +25,6 @@ fn constant(expr: &Expr) -> Option<&str> {
     }
 }
 
-/// A decimal number in billionths, if that is exact.
-fn billionths(text: &str) -> Option<i128> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let plain = fraction.len() <= 9 && fraction.bytes().all(|byte| byte.is_ascii_digit());
-    format!("{whole}{fraction:0<9}").parse().ok().filter(|_| plain)
-}
-
 impl Semantics for PostgresSemantics {
     fn equality_is_identity(&self, catalog: &Catalog, ty: TypeId) -> bool {
         ty.is_integer()
@@ -79,7 +72,7 @@ impl Semantics for PostgresSemantics {
 
     fn constant_rank(&self, ty: TypeId, text: &str) -> Option<Rank> {
         match ty {
-            TypeId::NUMERIC => billionths(text).map(Rank::Fraction),
+            TypeId::NUMERIC => Rank::fraction(text),
             TypeId::BOOL => {
                 let word = text.trim().to_lowercase();
                 let truth = word == "on" || word.starts_with(['t', 'y', '1']);
@@ -194,7 +187,7 @@ impl Semantics for PostgresSemantics {
         };
         let sees_types =
             name.starts_with("pg_") && takes(|ty| ty == TypeId::ANY) && !function.params.is_empty();
-        CallTraits { keeps_finite, sees_types, meaning, elements, rows }
+        CallTraits { keeps_finite, sees_types, meaning, elements, rows, ..CallTraits::default() }
     }
 
     fn constant_is_timeless(&self, ty: TypeId, text: &str) -> bool {

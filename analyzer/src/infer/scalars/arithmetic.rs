@@ -1,5 +1,6 @@
 //! The little arithmetic that constraints are written in, such as `num_nonnulls(a, b) = 1`.
 
+use crate::catalog::Comparison;
 use crate::dialect::Meaning;
 use crate::ids::TypeId;
 use crate::infer::logic::Lit;
@@ -18,7 +19,15 @@ impl Prover<'_> {
         why: Why,
     ) -> Option<ValueId> {
         let (term, null) = match (meaning, args) {
-            (Meaning::IntegerSum, [a, b]) => {
+            (Meaning::Identity, [value]) => return Some(*value),
+            (Meaning::StorageClass, [value]) => {
+                let class = self.values.apply(Head::Numbered("class", 0), args, true, TypeId::TEXT);
+                let none = self.values.constant(TypeId::TEXT, "null");
+                let differs = self.values.compare(Comparison::NotEqual, class, none);
+                self.pending.holds.push(differs);
+                (self.values.choice_term(self.values[*value].null, none, class), Lit::FALSE)
+            }
+            (Meaning::IntegerSum | Meaning::Sum, [a, b]) => {
                 let mut cases = MOST_CASES;
                 (
                     self.sum(self.values[*a].term, self.values[*b].term, &mut cases)?,

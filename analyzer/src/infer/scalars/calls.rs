@@ -32,7 +32,8 @@ impl<'a> Prover<'a> {
             }
             _ => Why::Function(id, self.place(call.span)),
         };
-        self.applied(id, spread, nulls, &args, call.ty, why)
+        let value = self.applied(id, spread, nulls, &args, call.ty, why);
+        self.as_required(value, function, &args, call)
     }
 
     /// The defaults of a function that has a rule are constants other than NULL.
@@ -98,6 +99,7 @@ impl<'a> Prover<'a> {
             }
         };
         self.describe_result(term, traits, args);
+        self.describe_number(term, traits.growth, args);
         let (forced, own) = (
             self.values.any_null(strict),
             self.rule_null(nulls, term, args, strict.len() == args.len()),
@@ -128,7 +130,7 @@ impl<'a> Prover<'a> {
         strict: bool,
         ty: TypeId,
     ) -> Term {
-        if self.in_check {
+        if self.in_check && !self.rules.semantics.calls_are_timeless() {
             self.values.opaque_from(ty, args)
         } else {
             self.values.apply(head, args, strict, ty)
@@ -278,7 +280,7 @@ impl<'a> Prover<'a> {
     }
 
     pub(super) fn not_distinct(&mut self, operator: OperatorId, expr: &'a Expr) -> ValueId {
-        let operands = self.exprs(&expr.args);
+        let operands = self.operands(operator, &expr.args);
         if self.catalog.operator(operator).comparison == Some(Comparison::Equal) {
             let same = self.values.equal(operands[0], operands[1], true);
             return self.values.boolean(same, Lit::FALSE, &operands);

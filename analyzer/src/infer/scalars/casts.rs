@@ -35,14 +35,18 @@ impl<'a> Prover<'a> {
                 let term = self.values.constant(to, text.trim());
                 self.values.derived(term, self.values[input].null, &[input])
             }
-            _ if (from, to) == (TypeId::BOOL, TypeId::INT4) => {
-                let truth = self.values.aspect(source, Aspect::Truth);
-                let term = self.values.one_if(truth);
-                self.values.derived(term, self.values[input].null, &[input])
+            (CastEffect::NonZero, _) => {
+                let truth = self.values.is_nonzero(source);
+                return self.values.boolean(truth, self.values[input].null, &[input]);
             }
+            (CastEffect::OneOrZero, _) => self.as_number(input),
+            _ if (from, to) == (TypeId::BOOL, TypeId::INT4) => self.as_number(input),
             _ => self.converted(input, method, modifier, expr),
         };
         let result = self.values[value].term;
+        if result != source && self.rules.semantics.bounds_numbers() {
+            self.describe_cast(result, source, effect);
+        }
         if effect == CastEffect::Injective {
             self.laws.push(Dependency::new(vec![value], vec![input]));
         }
@@ -98,14 +102,25 @@ impl<'a> Prover<'a> {
     pub(in crate::infer) fn collated_with(&mut self, value: ValueId, other: ValueId) -> ValueId {
         let [own, other] =
             [value, other].map(|id| self.values.term(self.values[id].term).collating);
-        if own.with(other) == own { value } else { self.collated(value, own.with(other)) }
+        let merged = self.values.merged(own, other);
+        if merged == own { value } else { self.collated(value, merged) }
     }
 
     /// The same string, compared in another way.
     pub(in crate::infer) fn collated(&mut self, value: ValueId, collating: Collating) -> ValueId {
-        // The server's own collations share one id but not one order, so each use is its own term.
         let (source, ty) = (self.values[value].term, self.values.term(self.values[value].term).ty);
-        let term = self.values.opaque(ty);
+        let term = match collating {
+            // PostgreSQL's own collations share one id but not one order, so each use is a term.
+            _ if !self.rules.semantics.tells_collations_apart() => self.values.opaque(ty),
+            Collating::Unsure => self.values.opaque(ty),
+            _ if self.values.term(source).collating == collating || ty == TypeId::BOOL => {
+                return value;
+            }
+            Collating::Default => self.values.apply(Head::Numbered("binary", 0), &[value], true, ty),
+            Collating::Exact(id) | Collating::Loose(id) => {
+                self.values.apply(Head::Numbered("collate", id.0 as usize), &[value], true, ty)
+            }
+        };
         self.values.term_mut(term).collating = collating;
         if self.is_array(value) {
             self.values.inherit(term, source, Aspect::Holes);

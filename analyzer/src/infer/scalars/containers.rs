@@ -180,7 +180,7 @@ impl<'a> Prover<'a> {
             self.connective(all, &tests)
         } else {
             // The element that decides the result, if there is any element.
-            let ty = self.catalog.element_type(expr.args[1].ty).unwrap_or(TypeId::UNKNOWN);
+            let ty = self.catalog.element_type(expr.args[1].ty).unwrap_or(expr.args[1].ty);
             let (element, holes) =
                 (self.values.opaque_from(ty, &[array]), self.values.aspect(term, Aspect::Holes));
             let null = self.values.perhaps(holes);
@@ -190,7 +190,8 @@ impl<'a> Prover<'a> {
                 null,
                 self.why("this array can hold a NULL", expr.args[1].span),
             );
-            let test = self.operator(operator, &[left, element], TypeId::BOOL, expr.span);
+            let compared = self.as_compared(operator, &expr.args, vec![left, element]);
+            let test = self.operator(operator, &compared, TypeId::BOOL, expr.span);
             let (empty, vacuous) = (
                 self.values.aspect(term, Aspect::Empty),
                 self.values.boolean(Lit::of(all), Lit::FALSE, &[]),

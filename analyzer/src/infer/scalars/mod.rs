@@ -3,7 +3,9 @@
 mod arithmetic;
 mod calls;
 mod casts;
+mod comparisons;
 mod containers;
+mod numbers;
 mod subqueries;
 
 use super::logic::Lit;
@@ -16,6 +18,14 @@ use crate::span::Span;
 
 impl<'a> Prover<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr) -> ValueId {
+        let value = self.evaluate(expr);
+        match self.rules.semantics.result_collating(self.catalog, expr) {
+            Some(collating) => self.collated(value, collating),
+            None => value,
+        }
+    }
+
+    fn evaluate(&mut self, expr: &'a Expr) -> ValueId {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Column(id) => self.column(*id),
@@ -32,8 +42,10 @@ impl<'a> Prover<'a> {
             }
             ExprKind::Call { function, spread } => self.call(*function, *spread, expr),
             ExprKind::Operator(operator) => {
-                let operands = self.exprs(&expr.args);
-                self.operator(*operator, &operands, expr.ty, span)
+                let operands = self.operands(*operator, &expr.args);
+                let value = self.operator(*operator, &operands, expr.ty, span);
+                let function = self.catalog.function(self.catalog.operator(*operator).function);
+                self.as_required(value, function, &operands, expr)
             }
             ExprKind::Special(special) => self.special(special, expr),
             ExprKind::Cast(method, modifier) => self.cast(*method, modifier, expr),
@@ -62,7 +74,8 @@ impl<'a> Prover<'a> {
             ExprKind::NotDistinct(operator) => self.not_distinct(*operator, expr),
             ExprKind::NullIf(operator) => {
                 let operands = self.exprs(&expr.args);
-                let equal = self.operator(*operator, &operands, TypeId::BOOL, span);
+                let compared = self.as_compared(*operator, &expr.args, operands.clone());
+                let equal = self.operator(*operator, &compared, TypeId::BOOL, span);
                 let null =
                     self.null(expr.ty, self.why("NULLIF gives NULL for equal arguments", span));
                 let is_equal = self.values.is(equal, true);

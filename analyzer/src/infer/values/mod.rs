@@ -6,16 +6,19 @@
 
 mod causes;
 mod compare;
+mod numbers;
 mod terms;
 
 use std::rc::Rc;
 
 pub(super) use causes::{Cause, Why};
 pub(super) use compare::Equality;
-pub(super) use terms::{Aspect, Collating, Head, Term, TermKind};
+pub(super) use numbers::WHOLE;
+pub(super) use terms::{Aspect, Head, Term, TermKind};
 
 use super::logic::{Formulas, Lit, Time};
 use crate::catalog::Catalog;
+pub(super) use crate::dialect::Collating;
 use crate::dialect::Semantics;
 use crate::ids::TypeId;
 

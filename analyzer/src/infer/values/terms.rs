@@ -1,12 +1,13 @@
 //! Terms: values apart from their being NULL, and the propositions about one of them.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::{ValueId, Values};
 use crate::algebra::Modifier;
 use crate::catalog::TypeKind;
-use crate::dialect::Rank;
+use crate::dialect::{Collating, Rank};
 use crate::ids::{CollationId, FunctionId, Slot, TypeId};
 use crate::infer::logic::{Lit, Time};
 
@@ -40,32 +41,6 @@ pub(in crate::infer) enum TermKind {
     Parts(Rc<[(Slot, ValueId)]>),
 }
 
-/// How strings compare.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::infer) enum Collating {
-    Default,
-    /// Equal only when their bytes are.
-    Exact(CollationId),
-    /// Different strings can be equal.
-    Loose(CollationId),
-    Unsure,
-}
-
-impl Collating {
-    pub(in crate::infer) fn is_exact(self) -> bool {
-        matches!(self, Collating::Default | Collating::Exact(_))
-    }
-
-    pub(in crate::infer) fn with(self, other: Collating) -> Collating {
-        match (self, other) {
-            (Collating::Default, any) | (any, Collating::Default) => any,
-            (Collating::Exact(_), Collating::Exact(_)) => self,
-            _ if self == other => self,
-            _ => Collating::Unsure,
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(in crate::infer) enum Aspect {
     /// A boolean is true.
@@ -87,6 +62,8 @@ pub(in crate::infer) struct TermInfo {
     pub(in crate::infer) ty: TypeId,
     pub(in crate::infer) kind: TermKind,
     pub(in crate::infer) collating: Collating,
+    /// For a number: a power of ten that it surely stays within, on either side of zero.
+    pub(in crate::infer) magnitude: Option<u32>,
     pub(super) born: Time,
     aspects: [Option<Lit>; 6],
     /// For each rank, that the term is at most that.
@@ -101,6 +78,8 @@ pub(super) struct Terms {
     known: HashMap<(Head, Vec<(Term, Lit)>), Term>,
     /// That the first is less than the second, or, with `true`, equal to it.
     pub(super) relations: HashMap<(Term, Term, bool), Lit>,
+    /// Some value so far compares under a collation that is not exact.
+    met_loose: Cell<bool>,
 }
 
 impl Values<'_> {
@@ -113,13 +92,15 @@ impl Values<'_> {
     }
 
     pub(in crate::infer) fn collating(&self, collation: Option<CollationId>) -> Collating {
-        match collation {
-            None => Collating::Default,
-            Some(id) if self.catalog.collations.get(id).is_some_and(|c| !c.deterministic) => {
-                Collating::Loose(id)
-            }
-            Some(id) => Collating::Exact(id),
-        }
+        let collating =
+            collation.map_or(Collating::Default, |id| self.semantics.collating(self.catalog, id));
+        self.terms.met_loose.set(self.terms.met_loose.get() || !collating.is_exact());
+        collating
+    }
+
+    /// How a value compares that may be either of two.
+    pub(in crate::infer) fn merged(&self, a: Collating, b: Collating) -> Collating {
+        if a == b || self.semantics.collations_flow() { a.with(b) } else { Collating::Unsure }
     }
 
     /// The collation that a domain, or an array of one, gives its values.
@@ -151,6 +132,7 @@ impl Values<'_> {
             ty: self.catalog.base_type(ty),
             kind: TermKind::Opaque,
             collating: self.type_collating(ty).with(inherited),
+            magnitude: None,
             born,
             aspects: [None; 6],
             at_most: BTreeMap::new(),
@@ -168,14 +150,14 @@ impl Values<'_> {
     pub(in crate::infer) fn opaque_from(&mut self, ty: TypeId, inputs: &[ValueId]) -> Term {
         let collating = inputs
             .iter()
-            .fold(Collating::Default, |all, id| all.with(self.term(self[*id].term).collating));
+            .fold(Collating::Default, |all, id| self.merged(all, self.term(self[*id].term).collating));
         let born = self.tick();
         self.new_term(ty, born, collating)
     }
 
     /// A new unknown that is made from values that we have lost sight of.
     pub(in crate::infer) fn untraced(&mut self, ty: TypeId) -> Term {
-        let loose = self.catalog.collations.iter().any(|(_, collation)| !collation.deterministic);
+        let loose = self.terms.met_loose.get() || self.catalog.collations.iter().any(|(_, collation)| !collation.deterministic);
         let born = self.tick();
         self.new_term(ty, born, if loose { Collating::Unsure } else { Collating::Default })
     }
@@ -191,7 +173,10 @@ impl Values<'_> {
         }
         for (term, null) in &key.1 {
             born = born.max(self.term(*term).born).max(self.logic.born(*null));
-            collating = collating.with(self.term(*term).collating);
+        }
+        if self.semantics.collations_flow() || matches!(key.0, Head::Cast(..) | Head::Choice(_)) {
+            let own = key.1.iter().map(|(term, _)| self.term(*term).collating);
+            collating = own.reduce(|a, b| self.merged(a, b)).unwrap_or(collating);
         }
         let term = self.new_term(ty, born, collating);
         self.terms.known.insert(key, term);
@@ -226,6 +211,8 @@ impl Values<'_> {
         let args = vec![(then, Lit::FALSE), (otherwise, Lit::FALSE)];
         let term = self.interned(Head::Choice(condition), args, self.term(then).ty);
         self.term_mut(term).kind = TermKind::Choice(condition, then, otherwise);
+        let sizes = self.magnitude(then).zip(self.magnitude(otherwise));
+        self.term_mut(term).magnitude = sizes.map(|(a, b)| a.max(b));
         term
     }
 

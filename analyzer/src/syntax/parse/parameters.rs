@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Parser;
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::facts::Placeholder;
 use crate::span::Span;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::lexer::Kind;
@@ -19,8 +20,8 @@ pub(crate) struct Parameters {
     positions: HashMap<String, usize>,
     /// No position below this one is free.
     next_free: usize,
-    /// What takes the place of a span, by the span's start.
-    edits: BTreeMap<usize, (Span, String)>,
+    /// What takes the place of a span, and the parameter that it marks, by the span's start.
+    edits: BTreeMap<usize, (Span, String, Option<usize>)>,
     source: String,
 }
 
@@ -34,18 +35,20 @@ pub(crate) struct Written {
 
 impl Parameters {
     /// The part of the statement's text that `span` covers, as the server takes it.
-    pub(crate) fn server_sql(&self, span: Span) -> String {
-        let (mut sql, mut done) = (String::new(), span.start());
-        for (edit, text) in self.edits.range(span.range()).map(|(_, edit)| edit) {
+    pub(crate) fn server_sql(&self, span: Span) -> (String, Vec<Placeholder>) {
+        let (mut sql, mut done, mut placeholders) = (String::new(), span.start(), Vec::new());
+        for (edit, text, param) in self.edits.range(span.range()).map(|(_, edit)| edit) {
             sql.push_str(&self.source[done..edit.start()]);
             // `LIMIT:n` must not become the one word `LIMIT$1`.
             if sql.ends_with(|c: char| c.is_alphanumeric() || c == '_' || c == '$') {
                 sql.push(' ');
             }
+            let range = sql.len()..sql.len() + text.len();
+            placeholders.extend(param.map(|param| Placeholder { param, range }));
             sql.push_str(text);
             done = edit.end();
         }
-        sql + &self.source[done..span.end()]
+        (sql + &self.source[done..span.end()], placeholders)
     }
 
     /// Named parameters take the positions that no `$n` has, in order of appearance.
@@ -136,7 +139,7 @@ impl Parser<'_> {
         let span = self.since(start);
         if let Some(parameters) = &mut self.parameters {
             let star = format!("\"{}\".*", name.text.replace('"', "\"\""));
-            parameters.edits.insert(span.start(), (span, star));
+            parameters.edits.insert(span.start(), (span, star, None));
         }
         Ok(Expr::new(ExprKind::Star(vec![name]), span))
     }
@@ -158,7 +161,7 @@ impl Parser<'_> {
             let written = parameters.written.entry(position).or_default();
             written.optional |= optional;
             written.optional_elements |= optional_elements;
-            parameters.edits.insert(span.start(), (span, format!("${}", position + 1)));
+            parameters.edits.insert(span.start(), (span, format!("${}", position + 1), Some(position)));
         }
         Expr::new(ExprKind::Param(position), span)
     }
