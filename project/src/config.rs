@@ -132,9 +132,10 @@ impl Config {
 pub fn parse_dialect(name: &str) -> Result<Dialect, Box<Diagnostic>> {
     let error = match name.to_lowercase().as_str() {
         "postgres" | "postgresql" => return Ok(Dialect::Postgres),
-        "sqlite" | "mysql" => invalid(format!("the dialect `{name}` is not supported yet"))
-            .with_help("this version of rowproof analyzes `postgres` only"),
-        _ => invalid(format!("unknown dialect `{name}`")).suggest(name, &["postgres"]),
+        "sqlite" => return Ok(Dialect::Sqlite),
+        "mysql" | "mariadb" => return Ok(Dialect::Mysql),
+        _ => invalid(format!("unknown dialect `{name}`"))
+            .suggest(name, &["postgres", "sqlite", "mysql"]),
     };
     Err(Box::new(error))
 }

@@ -234,7 +234,9 @@ impl Binder<'_> {
         let mut items = self.exprs([subject].into_iter().chain(list))?;
         let subject = items.remove(0);
         if let Some(symbol) = self.typing.membership() {
-            return self.one_of(symbol, subject, items, span).map(|found| negated_if(negated, found));
+            return self
+                .one_of(symbol, subject, items, span)
+                .map(|found| negated_if(negated, found));
         }
         let symbol = if negated { "<>" } else { "=" };
         let mut tests = Vec::new();
@@ -259,7 +261,13 @@ impl Binder<'_> {
         Ok(joined(if negated { ExprKind::And } else { ExprKind::Or }, tests, span))
     }
 
-    fn one_of(&mut self, symbol: &str, subject: Expr, items: Vec<Expr>, span: Span) -> Result<Expr> {
+    fn one_of(
+        &mut self,
+        symbol: &str,
+        subject: Expr,
+        items: Vec<Expr>,
+        span: Span,
+    ) -> Result<Expr> {
         if items.is_empty() {
             return Ok(Expr::leaf(ExprKind::Literal("false".into()), TypeId::BOOL, span));
         }

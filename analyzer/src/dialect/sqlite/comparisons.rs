@@ -127,8 +127,10 @@ pub(super) fn compared(catalog: &Catalog, operator: &Operator, sides: [Comparand
     let [left, right] = sides;
     // An item of a list brings no affinity. Its collation counts only if it is alone in the list.
     let listed = operator.name == MEMBERSHIP;
-    let (ours, theirs) =
-        (affinities(catalog, left), if listed { (false, false) } else { affinities(catalog, right) });
+    let (ours, theirs) = (
+        affinities(catalog, left),
+        if listed { (false, false) } else { affinities(catalog, right) },
+    );
     let effects =
         sides.map(|side| conversion(catalog, side, ours.0 || theirs.0, ours.1 || theirs.1));
     let collating = match shared_collating(catalog, sides) {

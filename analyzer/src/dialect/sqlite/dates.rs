@@ -44,9 +44,8 @@ fn years(catalog: &Catalog, value: &Expr) -> Option<[f64; 2]> {
 
 /// By how many years a modifier moves a moment, give or take one.
 fn shift(modifier: &str) -> Option<f64> {
-    static STEP: LazyLock<Regex> = LazyLock::new(|| {
-        pattern(r"^([-+]?\d+(?:\.\d+)?) +(second|minute|hour|day|month|year)s?$")
-    });
+    static STEP: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^([-+]?\d+(?:\.\d+)?) +(second|minute|hour|day|month|year)s?$"));
     static PLAIN: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(start of (day|month|year)|weekday [0-6]|localtime|utc)$"));
     let modifier = modifier.to_ascii_lowercase();

@@ -24,8 +24,7 @@ const NAN: &str = "arithmetic on infinities can give NaN, which SQLite turns int
 const DIVISOR: &str = "a division by zero, or of two infinities, gives NULL";
 const DOMAIN: &str = "this function gives NULL for a number outside its domain";
 
-const JSON_NODES: Returns =
-    Table("key:a value:a type:t! atom:a id:i! parent:i fullkey:t! path:t!");
+const JSON_NODES: Returns = Table("key:a value:a type:t! atom:a id:i! parent:i fullkey:t! path:t!");
 const COLUMNS: &str = "cid:i! name:t! type:t! notnull:i! dflt_value:t pk:i!";
 
 pub(super) const MEMBERSHIP: &str = "in";
@@ -334,7 +333,9 @@ fn prints(_: &Catalog, args: &[Expr]) -> bool {
         Some(rest) => {
             let (flags, rest) = rest.split_at(rest.find(char::is_alphabetic).unwrap_or(0));
             flags.bytes().all(|byte| b"-+ #,!.0123456789".contains(&byte))
-                && rest.trim_start_matches('l').starts_with(['d', 'i', 'u', 'f', 'e', 'g', 'x', 'X', 'o', 's', 'Q', '%'])
+                && rest
+                    .trim_start_matches('l')
+                    .starts_with(['d', 'i', 'u', 'f', 'e', 'g', 'x', 'X', 'o', 's', 'Q', '%'])
         }
     })
 }

@@ -18,7 +18,11 @@ pub(crate) struct SqliteSemantics;
 fn signature(function: &Function) -> Option<&'static Signature> {
     let builtins = super::builtins();
     let is_it = |id: &FunctionId| std::ptr::eq(builtins.function(*id), function);
-    builtins.functions_named(&function.name).into_iter().find(is_it).map(|id| &SIGNATURES[id.0 as usize])
+    builtins
+        .functions_named(&function.name)
+        .into_iter()
+        .find(is_it)
+        .map(|id| &SIGNATURES[id.0 as usize])
 }
 
 impl Semantics for SqliteSemantics {
@@ -47,7 +51,9 @@ impl Semantics for SqliteSemantics {
         match ty {
             TypeId::BOOL => Some(Rank::Whole((text == "true").into())),
             // Numerals of up to 15 digits stay apart as doubles.
-            types::REAL | types::NUMERIC if text.bytes().filter(u8::is_ascii_digit).count() <= 15 => {
+            types::REAL | types::NUMERIC
+                if text.bytes().filter(u8::is_ascii_digit).count() <= 15 =>
+            {
                 Rank::fraction(text)
             }
             _ if ty.is_integer() => text.parse().ok().map(Rank::Whole),

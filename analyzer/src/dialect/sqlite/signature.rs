@@ -63,7 +63,11 @@ pub(super) const fn call(name: &'static str, params: &'static str, returns: Retu
     }
 }
 
-pub(super) const fn operator(name: &'static str, params: &'static str, returns: Returns) -> Signature {
+pub(super) const fn operator(
+    name: &'static str,
+    params: &'static str,
+    returns: Returns,
+) -> Signature {
     Signature { form: Form::Operator(None), ..call(name, params, returns) }
 }
 

@@ -111,7 +111,8 @@ pub(super) fn declared(catalog: &mut Catalog, name: &str, strict: bool) -> TypeI
             collation: None,
             constraints: Vec::new(),
         };
-        let def = TypeDef { name, kind: TypeKind::Domain(domain), ..catalog.type_def(base).clone() };
+        let def =
+            TypeDef { name, kind: TypeKind::Domain(domain), ..catalog.type_def(base).clone() };
         let id = TypeId(catalog.fresh_id());
         catalog.types.insert(id, def);
         id
@@ -123,7 +124,9 @@ pub(super) fn common(catalog: &Catalog, a: TypeId, b: TypeId) -> TypeId {
     let is_flag = |ty| matches!(catalog.type_def(ty).name.as_str(), "BOOL" | "BOOLEAN");
     match (a, b) {
         _ if a == b => a,
-        (TypeId::UNKNOWN, other) | (other, TypeId::UNKNOWN) | (NULL, other) | (other, NULL) => other,
+        (TypeId::UNKNOWN, other) | (other, TypeId::UNKNOWN) | (NULL, other) | (other, NULL) => {
+            other
+        }
         (TypeId::BOOL, other) | (other, TypeId::BOOL) if is_flag(other) => other,
         _ => match [a, b].map(|ty| catalog.base_type(ty)) {
             [a, b] if is_whole(a) && is_whole(b) => INTEGER,

@@ -46,7 +46,12 @@ fn arithmetic(classes: impl Iterator<Item = TypeId>) -> Option<TypeId> {
 }
 
 /// The types of a call's arguments and of its result, if the signature fits it.
-fn fit<Id>(catalog: &Catalog, id: Id, signature: &Signature, args: &[Expr]) -> Option<Overload<Id>> {
+fn fit<Id>(
+    catalog: &Catalog,
+    id: Id,
+    signature: &Signature,
+    args: &[Expr],
+) -> Option<Overload<Id>> {
     let letters = signature.letters(args.len())?;
     if signature.guard.is_some_and(|guard| !guard(catalog, args)) {
         return None;
@@ -60,7 +65,8 @@ fn fit<Id>(catalog: &Catalog, id: Id, signature: &Signature, args: &[Expr]) -> O
     let target = |(arg, letter): (&Expr, &u8)| match (arg.ty, letter) {
         (TypeId::UNKNOWN, b'c') => common,
         (TypeId::UNKNOWN, b'n') => {
-            arithmetic(typed(b'n').map(|arg| as_number(catalog, arg, arg.ty))).unwrap_or(types::NUMERIC)
+            arithmetic(typed(b'n').map(|arg| as_number(catalog, arg, arg.ty)))
+                .unwrap_or(types::NUMERIC)
         }
         (TypeId::UNKNOWN, _) => types::lettered(*letter),
         (_, b'c') if signature.form == Form::Call => common,
@@ -85,11 +91,16 @@ fn fit<Id>(catalog: &Catalog, id: Id, signature: &Signature, args: &[Expr]) -> O
 }
 
 fn no_rows_among(args: &[Expr]) -> Result<()> {
-    args.iter().find(|arg| arg.ty == TypeId::RECORD).map_or(Ok(()), |row| Err(row_misused(row.span)))
+    args.iter()
+        .find(|arg| arg.ty == TypeId::RECORD)
+        .map_or(Ok(()), |row| Err(row_misused(row.span)))
 }
 
 fn wrong_count(name: &str, count: usize, span: Span) -> Diagnostic {
-    let message = format!("function {name} does not take {count} argument{}", if count == 1 { "" } else { "s" });
+    let message = format!(
+        "function {name} does not take {count} argument{}",
+        if count == 1 { "" } else { "s" }
+    );
     Diagnostic::error(Code::UnknownFunction, span, message)
 }
 
@@ -144,9 +155,15 @@ impl Typing for SqliteTyping {
         let fits = |id: OperatorId| {
             fit(catalog, id, &SIGNATURES[catalog.operator(id).function.0 as usize], operands)
         };
-        catalog.builtins.operators_named(&name.name.text).into_iter().find_map(fits).ok_or_else(|| {
-            Diagnostic::error(Code::UnknownOperator, name.span(), format!("there is no operator {name}"))
-        })
+        catalog.builtins.operators_named(&name.name.text).into_iter().find_map(fits).ok_or_else(
+            || {
+                Diagnostic::error(
+                    Code::UnknownOperator,
+                    name.span(),
+                    format!("there is no operator {name}"),
+                )
+            },
+        )
     }
 
     fn output_types(&self, _: &Catalog, function: &Function, _: &[TypeId]) -> Vec<TypeId> {

@@ -116,7 +116,9 @@ impl<'a> Prover<'a> {
             _ if self.values.term(source).collating == collating || ty == TypeId::BOOL => {
                 return value;
             }
-            Collating::Default => self.values.apply(Head::Numbered("binary", 0), &[value], true, ty),
+            Collating::Default => {
+                self.values.apply(Head::Numbered("binary", 0), &[value], true, ty)
+            }
             Collating::Exact(id) | Collating::Loose(id) => {
                 self.values.apply(Head::Numbered("collate", id.0 as usize), &[value], true, ty)
             }

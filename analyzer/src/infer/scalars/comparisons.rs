@@ -43,7 +43,8 @@ impl<'a> Prover<'a> {
             pair = pair.map(|side| self.as_number(side));
         }
         pair = [self.beside(pair[0], pair[1]), self.beside(pair[1], pair[0])];
-        pair.map(|side| compared.collating.map_or(side, |wanted| self.collated(side, wanted))).into()
+        pair.map(|side| compared.collating.map_or(side, |wanted| self.collated(side, wanted)))
+            .into()
     }
 
     fn type_of(&self, value: ValueId) -> TypeId {
@@ -63,9 +64,8 @@ impl<'a> Prover<'a> {
     /// Whole numbers are ranked apart from other values, so one is widened where a constant would
     /// otherwise be placed on the wrong scale.
     fn beside(&mut self, value: ValueId, other: ValueId) -> ValueId {
-        let whole = |ty| {
-            matches!(self.rules.semantics.constant_rank(ty, "0"), Some(Rank::Whole(_)))
-        };
+        let whole =
+            |ty| matches!(self.rules.semantics.constant_rank(ty, "0"), Some(Rank::Whole(_)));
         if !whole(self.type_of(value)) || whole(self.type_of(other)) {
             return value;
         }

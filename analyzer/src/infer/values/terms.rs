@@ -148,16 +148,17 @@ impl Values<'_> {
 
     /// A new unknown that is made from these, and so compares as they do.
     pub(in crate::infer) fn opaque_from(&mut self, ty: TypeId, inputs: &[ValueId]) -> Term {
-        let collating = inputs
-            .iter()
-            .fold(Collating::Default, |all, id| self.merged(all, self.term(self[*id].term).collating));
+        let collating = inputs.iter().fold(Collating::Default, |all, id| {
+            self.merged(all, self.term(self[*id].term).collating)
+        });
         let born = self.tick();
         self.new_term(ty, born, collating)
     }
 
     /// A new unknown that is made from values that we have lost sight of.
     pub(in crate::infer) fn untraced(&mut self, ty: TypeId) -> Term {
-        let loose = self.terms.met_loose.get() || self.catalog.collations.iter().any(|(_, collation)| !collation.deterministic);
+        let loose = self.terms.met_loose.get()
+            || self.catalog.collations.iter().any(|(_, collation)| !collation.deterministic);
         let born = self.tick();
         self.new_term(ty, born, if loose { Collating::Unsure } else { Collating::Default })
     }

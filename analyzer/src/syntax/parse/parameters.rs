@@ -161,7 +161,9 @@ impl Parser<'_> {
             let written = parameters.written.entry(position).or_default();
             written.optional |= optional;
             written.optional_elements |= optional_elements;
-            parameters.edits.insert(span.start(), (span, format!("${}", position + 1), Some(position)));
+            parameters
+                .edits
+                .insert(span.start(), (span, format!("${}", position + 1), Some(position)));
         }
         Expr::new(ExprKind::Param(position), span)
     }
