@@ -24,6 +24,8 @@ pub mod catalog;
 #[doc(hidden)]
 pub mod clauses;
 #[doc(hidden)]
+pub mod compare;
+#[doc(hidden)]
 pub mod editor;
 #[doc(hidden)]
 pub mod engine;

@@ -47,6 +47,11 @@ impl Schema {
         self.history.is_settled(diagnostic)
     }
 
+    /// Whether a statement that replay could not follow may have changed something of this name.
+    pub(crate) fn may_be_wrong_about(&self, name: &str) -> bool {
+        self.history.doubts(name)
+    }
+
     /// Sets the schemas in which unqualified names are looked up, as the connection's setting does.
     pub fn set_search_path(&mut self, schemas: &[String]) {
         self.history.configure_search_path();

@@ -16,6 +16,9 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn expr(&self, expr: &'a Expr) -> String {
+        if let Some(text) = self.labels.as_ref().and_then(|_| self.canonical_expr(expr)) {
+            return text;
+        }
         let arg = |at: usize| self.expr(&expr.args[at]);
         let call = |name: &str| format!("{name}({})", self.exprs(&expr.args));
         let infix = |word: &str| {

@@ -1,8 +1,9 @@
 //! The algebra as an indented tree, for people to read. A column is shown as `name#id`.
 
+pub(crate) mod canonical;
 mod expr;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use crate::algebra::{
@@ -12,19 +13,7 @@ use crate::algebra::{
 use crate::catalog::Catalog;
 
 pub(crate) fn tree(catalog: &Catalog, plan: &Plan) -> String {
-    let printer =
-        Printer { catalog, plan, numbers: RefCell::default(), subqueries: RefCell::default() };
-    let mut nodes: Vec<Node> = Vec::new();
-    for cte in &plan.ctes {
-        nodes.push(Node {
-            text: format!("With {}", cte.name),
-            children: vec![printer.rel(&cte.body)],
-        });
-    }
-    nodes.push(printer.rel(&plan.root));
-    let mut text = String::new();
-    nodes.iter().for_each(|node| node.write(0, &mut text));
-    text
+    Printer::new(catalog, plan).tree()
 }
 
 struct Node {
@@ -46,6 +35,9 @@ struct Printer<'a> {
     numbers: RefCell<HashMap<ColumnId, usize>>,
     /// The subqueries of the line that is being written.
     subqueries: RefCell<Vec<&'a Subquery>>,
+    /// Set for the [`canonical`] form, which also counts the scans.
+    labels: Option<canonical::Labels>,
+    scans: Cell<usize>,
 }
 
 fn list<T>(items: impl IntoIterator<Item = T>, show: impl FnMut(T) -> String) -> String {
@@ -53,10 +45,29 @@ fn list<T>(items: impl IntoIterator<Item = T>, show: impl FnMut(T) -> String) ->
 }
 
 impl<'a> Printer<'a> {
+    fn new(catalog: &'a Catalog, plan: &'a Plan) -> Self {
+        let (numbers, subqueries, scans) = Default::default();
+        Printer { catalog, plan, numbers, subqueries, labels: None, scans }
+    }
+
+    fn tree(&self) -> String {
+        let mut text = String::new();
+        for cte in &self.plan.ctes {
+            let children = vec![self.rel(&cte.body)];
+            Node { text: format!("With {}", cte.name), children }.write(0, &mut text);
+        }
+        self.rel(&self.plan.root).write(0, &mut text);
+        text
+    }
+
     fn column(&self, id: ColumnId) -> String {
+        if let Some(label) = self.labels.as_ref().and_then(|all| all.borrow().get(&id).cloned()) {
+            return label;
+        }
+        let name = if self.labels.is_some() { "" } else { &self.plan.columns[id.0].name };
         let mut numbers = self.numbers.borrow_mut();
         let next = numbers.len() + 1;
-        format!("{}#{}", self.plan.columns[id.0].name, numbers.entry(id).or_insert(next))
+        format!("{name}#{}", numbers.entry(id).or_insert(next))
     }
 
     fn columns(&self, ids: &[ColumnId]) -> String {
@@ -90,6 +101,9 @@ impl<'a> Printer<'a> {
     }
 
     fn scan(&self, scan: &Scan) -> String {
+        if let Some(labels) = &self.labels {
+            return self.canonical_scan(scan, labels);
+        }
         let alias = scan.alias.as_ref().map(|alias| format!(" AS {alias}")).unwrap_or_default();
         let ids =
             scan.columns.slots.iter().map(|(_, id)| *id).filter(|id| self.plan.columns[id.0].read);
@@ -180,6 +194,7 @@ impl<'a> Printer<'a> {
                 };
                 format!("Lock {}", list(locks, lock))
             }),
+            Op::Alias { input, .. } if self.labels.is_some() => self.rel(input),
             Op::Alias { input, name, .. } => self.node(&[input], || format!("Alias {name}")),
             Op::Join(join) => self.node(&[&join.left, &join.right], || {
                 let lateral = if join.lateral { " LATERAL" } else { "" };

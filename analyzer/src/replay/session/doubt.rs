@@ -71,6 +71,10 @@ impl Doubt {
 }
 
 impl History {
+    pub(crate) fn doubts(&self, name: &str) -> bool {
+        self.doubts.iter().any(|doubt| doubt.concerns(name))
+    }
+
     pub(crate) fn is_settled(&self, diagnostic: &Diagnostic) -> bool {
         let mut same =
             self.doubts.iter().filter(|doubt| doubt.diagnostic == *diagnostic).peekable();

@@ -1,0 +1,106 @@
+//! The algebra as text that is the same however the SQL was spelled.
+//!
+//! A server gives a definition back in its own words: `n > 0` as `(n > (0)::numeric)`, with other
+//! aliases, and under today's names. So this form has no aliases, no parentheses that only group
+//! ANDs or ORs, and no casts that the server would add by itself. A constant is marked, since only
+//! its type knows whether `'1 hour'` and `'01:00:00'` are one value.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::Printer;
+use crate::algebra::{CastMethod, ColumnId, Expr, ExprKind, Plan, Rel, Scan};
+use crate::catalog::{CastContext, Catalog, Collation, Column};
+use crate::dialect::Rules;
+
+/// It stands before a constant's type, between that and its text, and after it. No SQL has one.
+pub(crate) const MARK: char = '\0';
+
+/// The names of the columns that come straight from a table.
+pub(super) type Labels = RefCell<HashMap<ColumnId, String>>;
+
+pub(crate) fn query(catalog: &Catalog, plan: &Plan) -> String {
+    Printer { labels: Some(Labels::default()), ..Printer::new(catalog, plan) }.tree()
+}
+
+/// An expression over one row that has these columns.
+pub(crate) fn expression(catalog: &Catalog, columns: &[Column], expr: &Expr) -> String {
+    let (outputs, ctes, uses) = Default::default();
+    let plan = Plan { root: Rel::unit(expr.span), outputs, columns: Vec::new(), ctes, uses };
+    let labels = columns.iter().enumerate().map(|(slot, it)| (ColumnId(slot), it.name.clone()));
+    let labels = Some(RefCell::new(labels.collect()));
+    Printer { labels, ..Printer::new(catalog, &plan) }.expr(expr)
+}
+
+fn is_constant(expr: &Expr) -> bool {
+    let expr = expr.without_casts();
+    match expr.kind {
+        ExprKind::Literal(_) | ExprKind::Null | ExprKind::Label(_) => true,
+        ExprKind::Array => expr.args.iter().all(is_constant),
+        _ => false,
+    }
+}
+
+fn operands<'a>(expr: &'a Expr, kind: &ExprKind) -> Vec<&'a Expr> {
+    match expr.kind == *kind {
+        true => expr.args.iter().flat_map(|arg| operands(arg, kind)).collect(),
+        false => vec![expr],
+    }
+}
+
+impl<'a> Printer<'a> {
+    /// Names the columns of a scan after its table, which is numbered in case it is read twice.
+    pub(super) fn canonical_scan(&self, scan: &Scan, labels: &Labels) -> String {
+        let table = self.catalog.relation(scan.relation);
+        let mut labels = labels.borrow_mut();
+        let number = self.scans.replace(self.scans.get() + 1);
+        let own = scan.columns.slots.iter().filter_map(|(slot, id)| {
+            table.columns.get(*slot).map(|column| (column.name.as_str(), *id))
+        });
+        let others =
+            scan.columns.system.iter().copied().chain(scan.columns.whole.map(|id| ("*", id)));
+        labels.extend(own.chain(others).map(|(name, id)| (id, format!("{number}.{name}"))));
+        let only = if scan.only { "ONLY " } else { "" };
+        format!("{only}{}.{} {number}", self.catalog.schemas[&table.schema], table.name)
+    }
+
+    /// `None` for an expression that is shown as usual.
+    pub(super) fn canonical_expr(&self, expr: &'a Expr) -> Option<String> {
+        let operand = || self.expr(&expr.args[0]);
+        Some(match &expr.kind {
+            ExprKind::Literal(text) => {
+                let ty = self.catalog.type_def(expr.ty);
+                let (schema, name) = (&self.catalog.schemas[&ty.schema], &ty.name);
+                format!("{MARK}{schema}.{name}{MARK}{}{MARK}", text.replace(MARK, "\\0"))
+            }
+            ExprKind::Cast(method, _) if self.goes_without_saying(*method, expr) => operand(),
+            ExprKind::Collate(Collation::BUILT_IN) => operand(),
+            // With the casts gone, only this tells `n / 2` from `n::numeric / 2`.
+            ExprKind::Operator(id)
+                if expr.ty.is_integer() && self.catalog.operator(*id).name == "/" =>
+            {
+                format!("div({})", self.exprs(&expr.args))
+            }
+            kind @ (ExprKind::And | ExprKind::Or) => {
+                let all: Vec<_> =
+                    operands(expr, kind).into_iter().map(|it| self.expr(it)).collect();
+                format!("({})", all.join(if *kind == ExprKind::And { " AND " } else { " OR " }))
+            }
+            ExprKind::Not => match &expr.args[0] {
+                Expr { kind: ExprKind::Not, args, .. } => self.expr(&args[0]),
+                Expr { kind: ExprKind::IsNull, args, .. } => {
+                    format!("({} IS NOT NULL)", self.expr(&args[0]))
+                }
+                _ => return None,
+            },
+            _ => return None,
+        })
+    }
+
+    fn goes_without_saying(&self, method: CastMethod, cast: &Expr) -> bool {
+        let (from, typing) = (&cast.args[0], Rules::of(self.catalog).typing);
+        matches!(method, CastMethod::Relabel | CastMethod::Fit)
+            || is_constant(from)
+            || typing.cast(self.catalog, from.ty, cast.ty, CastContext::Implicit).is_some()
+    }
+}
