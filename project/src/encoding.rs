@@ -139,7 +139,7 @@ fn from_characters(
 }
 
 /// PostgreSQL takes a lone carriage return for a line ending too.
-fn unix_lines(text: String) -> String {
+pub(crate) fn unix_lines(text: String) -> String {
     match text.contains('\r') {
         true => text.replace("\r\n", "\n").replace('\r', "\n"),
         false => text,

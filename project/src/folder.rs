@@ -48,12 +48,25 @@ pub(crate) fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     for entry in openable(folder).read_dir()? {
         let path = folder.join(entry?.file_name());
         let name = file_name(&path);
-        if !name.starts_with(['.', '#', '~']) {
+        if !is_hidden(&name) {
             named.push((name, path));
         }
     }
     named.sort_by(|(a, _), (b, _)| natural_order(a, b));
     Ok(named.into_iter().map(|(_, path)| path).collect())
+}
+
+pub(crate) fn is_hidden(name: &str) -> bool {
+    name.starts_with(['.', '#', '~'])
+}
+
+/// The order in which [`files_below`] gives two files.
+pub(crate) fn path_order(a: &Path, b: &Path) -> Ordering {
+    let first_difference = a.iter().zip(b).find(|(a, b)| a != b);
+    first_difference.map_or_else(
+        || a.cmp(b),
+        |(a, b)| natural_order(&a.to_string_lossy(), &b.to_string_lossy()),
+    )
 }
 
 pub(crate) fn file_name(path: &Path) -> String {

@@ -7,6 +7,7 @@
 //! This crate serves rowproof's own crates, which depend on its exact version. Its API is not stable.
 
 mod alias;
+mod buffers;
 mod calls;
 mod config;
 mod diagnostic;
@@ -25,14 +26,16 @@ mod watch;
 mod workspace;
 
 pub use alias::{Alias, TypeOverride, needless_overrides};
+pub use buffers::{Buffers, real_path};
 pub use calls::MacroCall;
 pub use config::{CONFIG_FILE, Codegen, Config, DateCrate, Setting, TypeMapping, parse_dialect};
 pub use diagnostic::{Diagnostic, printable};
 pub use migrations::{up_script, up_scripts};
 pub use project::{Checked, Project};
-pub use queries::{Query, QueryFile};
+pub use queries::{Query, QueryFile, duplicate_names};
 pub use source::{Place, Source};
 #[cfg(feature = "workspace")]
 pub use sqlx::{SavedQueries, SqlxCrate};
+pub use watch::Watch;
 #[cfg(feature = "workspace")]
 pub use workspace::Workspace;

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use rowproof_analyzer::editor::Definitions;
 use rowproof_analyzer::{Facts, Schema};
 
-use crate::calls::MacroCall;
-use crate::config::{CONFIG_FILE, Config};
+use crate::calls::{self, MacroCall};
+use crate::config::Config;
 use crate::diagnostic::Diagnostic;
-use crate::folder::{files_below, has_extension};
+use crate::folder::has_extension;
 use crate::migrations::Migrations;
 use crate::queries::{self, Query, QueryFile};
 use crate::source::{Place, Source};
@@ -19,6 +20,8 @@ pub struct Project {
     config: Config,
     schema: Schema,
     diagnostics: Vec<Diagnostic>,
+    migrations: Vec<Source>,
+    definitions: Option<Definitions>,
     files: Vec<PathBuf>,
     folders: Vec<PathBuf>,
     watch: Watch,
@@ -42,27 +45,37 @@ impl Project {
     /// is in [`Project::diagnostics`] instead, and the other statements still build the schema.
     pub fn load(root: &Path) -> Result<Self, Vec<Diagnostic>> {
         let mut watch = Watch::default();
-        watch.add(&root.join(CONFIG_FILE));
-        Project::replay(Config::load(root)?, watch)
+        Project::replay(watch.config(root)?, &mut watch, None)
     }
 
     /// As [`Project::load`], with a configuration that the caller has read or changed.
     pub fn new(config: Config) -> Result<Self, Vec<Diagnostic>> {
-        Project::replay(config, Watch::default())
+        Project::replay(config, &mut Watch::default(), None)
     }
 
-    fn replay(config: Config, mut watch: Watch) -> Result<Self, Vec<Diagnostic>> {
-        let migrations = Migrations::read(&config.schema, &mut watch)?;
+    /// As [`Project::new`], for a program that keeps running. It reads through `watch`, which then
+    /// tells when to load again, also after a failure.
+    pub fn watched(config: Config, watch: &mut Watch) -> Result<Self, Vec<Diagnostic>> {
+        Project::replay(config, watch, Some(Definitions::default()))
+    }
+
+    fn replay(
+        config: Config,
+        watch: &mut Watch,
+        mut definitions: Option<Definitions>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let migrations = Migrations::read(&config.schema, watch)?;
         let mut schema = Schema::new(config.dialect, config.edition);
         if let Some(schemas) = &config.search_path {
             schema.set_search_path(schemas);
         }
         let mut diagnostics = config.warnings.clone();
-        diagnostics.extend(migrations.apply(config.dialect, &mut schema));
+        diagnostics.extend(migrations.apply(config.dialect, &mut schema, definitions.as_mut()));
         let sources = config.file.iter().chain(migrations.sources());
         let files = sources.map(|source| source.path().to_owned()).collect();
         let folders = config.schema.iter().filter(|path| path.is_dir()).cloned().collect();
-        Ok(Project { config, schema, diagnostics, files, folders, watch })
+        let (migrations, watch) = (migrations.sources().cloned().collect(), watch.clone());
+        Ok(Project { config, schema, diagnostics, migrations, definitions, files, folders, watch })
     }
 
     /// The settings.
@@ -78,6 +91,16 @@ impl Project {
     /// The errors and warnings in the migrations, and the warnings about the configuration.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
+    }
+
+    /// The migrations, in the order in which they were applied.
+    pub fn migrations(&self) -> &[Source] {
+        &self.migrations
+    }
+
+    /// Where in them each object was defined, if this is a [`Project::watched`].
+    pub fn definitions(&self) -> Option<&Definitions> {
+        self.definitions.as_ref()
     }
 
     /// The files that the schema was built from: rowproof.toml, if it exists, and the migrations.
@@ -99,17 +122,31 @@ impl Project {
     /// Reads the project's query files, in the order of their paths. A name may be used once in all
     /// of them. It is no error if the default folder, `queries`, does not exist.
     pub fn query_files(&self) -> Result<Vec<QueryFile>, Vec<Diagnostic>> {
+        self.read_files(self.query_paths(&mut Watch::default())?)
+    }
+
+    /// The paths of those files. `watch` gets the folders in which others can appear.
+    pub fn query_paths(&self, watch: &mut Watch) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
         let optional = self.config.root.join("queries");
+        self.config.queries.iter().filter(|path| !path.is_dir()).for_each(|path| watch.add(path));
         let wanted = self.config.queries.iter().filter(|path| **path != optional || path.exists());
-        self.read_queries(&wanted.cloned().collect::<Vec<_>>())
+        self.files_among(&wanted.cloned().collect::<Vec<_>>(), watch)
     }
 
     /// Reads these query files, and the `.sql` files in and below these folders.
     pub fn read_queries(&self, paths: &[PathBuf]) -> Result<Vec<QueryFile>, Vec<Diagnostic>> {
+        self.read_files(self.files_among(paths, &mut Watch::default())?)
+    }
+
+    fn files_among(
+        &self,
+        paths: &[PathBuf],
+        watch: &mut Watch,
+    ) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
         let mut found = Vec::new();
         for path in paths {
             if path.is_dir() {
-                let files = files_below(path, &mut |_| true)?.into_iter();
+                let files = watch.files_below(path, &mut |_| true)?.into_iter();
                 found.extend(
                     files.filter(|file| has_extension(file, "sql") && !self.files.contains(file)),
                 );
@@ -119,9 +156,12 @@ impl Project {
         }
         let mut seen = std::collections::HashSet::new();
         found.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+        Ok(found)
+    }
 
+    fn read_files(&self, paths: Vec<PathBuf>) -> Result<Vec<QueryFile>, Vec<Diagnostic>> {
         let mut files = Vec::new();
-        for path in found {
+        for path in paths {
             let mut warnings = Vec::new();
             let source = Source::read(&path, &mut warnings)?;
             let mut file = QueryFile::parse(self.config.dialect, &source);
@@ -137,18 +177,23 @@ impl Project {
         MacroCall::in_crate(&self.config.root)
     }
 
+    /// The paths of the crate's Rust files. `watch` gets the folders in which others can appear.
+    pub fn rust_paths(&self, watch: &mut Watch) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
+        calls::rust_files(&self.config.root, watch)
+    }
+
     /// Analyzes a query of a query file. The result includes the faults of its `-- name:` line.
     pub fn analyze(&self, query: &Query) -> Checked {
         let mut checked = match query.sql.text().is_empty() {
             true => Checked { facts: None, diagnostics: Vec::new() },
             false => self.analyze_sql(&query.sql),
         };
-        checked.diagnostics.splice(0..0, query.faults.iter().cloned());
+        let own = query.findings(checked.facts.as_ref());
+        let (faults, warnings): (Vec<_>, Vec<_>) = own.into_iter().partition(Diagnostic::is_error);
+        checked.diagnostics.splice(0..0, faults);
+        checked.diagnostics.extend(warnings);
         if checked.diagnostics.iter().any(Diagnostic::is_error) {
             checked.facts = None;
-        }
-        if let (Some(facts), Some(annotation)) = (&checked.facts, &query.annotation) {
-            checked.diagnostics.extend(annotation.disagreement(facts));
         }
         checked
     }

@@ -51,8 +51,8 @@ impl Source {
         })
     }
 
-    /// The index of the line that holds a byte, and that line's first byte.
-    fn line_of(&self, offset: usize) -> (usize, usize) {
+    /// The index of the line that holds a byte, and that line's first byte. Both count from 0.
+    pub fn line_of(&self, offset: usize) -> (usize, usize) {
         let starts = self.line_starts();
         let index = starts.partition_point(|start| *start <= offset) - 1;
         (index, starts[index])

@@ -8,6 +8,7 @@ mod literal;
 mod sqlx;
 mod tokens;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use self::literal::Literal;
@@ -16,8 +17,9 @@ pub(crate) use self::sqlx::{SqlxCall, SqlxUses};
 use self::tokens::{Kind, Token, tokens};
 use crate::config::CONFIG_FILE;
 use crate::diagnostic::Diagnostic;
-use crate::folder::{file_name, files_below, has_extension};
+use crate::folder::{file_name, has_extension};
 use crate::source::{Place, Source};
+use crate::watch::Watch;
 
 /// One use of `sql!`.
 #[derive(Clone, Debug)]
@@ -29,6 +31,8 @@ pub struct MacroCall {
     pub sql: Place,
     /// Whether the call names the struct for its rows, with `as`.
     pub has_row_type: bool,
+    /// That struct, as a `sql!` call writes it.
+    pub row_type: Option<Place>,
     /// For each byte of the value, and for its end, the offset in the literal of what spells it.
     offsets: Vec<usize>,
 }
@@ -64,7 +68,16 @@ impl MacroCall {
     fn parse(source: &Source, arguments: &[Token<'_>]) -> Option<MacroCall> {
         let has_row_type = arguments.first()?.text == "as";
         let rest = if has_row_type { after_row_type(arguments)? } else { arguments };
-        MacroCall::joining(source, rest.iter().take(1), has_row_type)
+        let row_type = match &arguments[..arguments.len() - rest.len()] {
+            [_as, ty @ .., _comma] => ty.first().zip(ty.last()),
+            _ => None,
+        };
+        let row_type =
+            row_type.map(|(first, last)| source.place(first.start..last.start + last.text.len()));
+        Some(MacroCall {
+            row_type,
+            ..MacroCall::joining(source, rest.iter().take(1), has_row_type)?
+        })
     }
 
     /// The call whose SQL is these string literals, end to end.
@@ -84,7 +97,13 @@ impl MacroCall {
         }
         let length = sql.len();
         let sql = Source::new("", sql).place(0..length);
-        Some(MacroCall { literal: source.place(spelled?), sql, has_row_type, offsets })
+        Some(MacroCall {
+            literal: source.place(spelled?),
+            sql,
+            has_row_type,
+            row_type: None,
+            offsets,
+        })
     }
 
     /// The calls in the Rust files of the crate in `root`.
@@ -97,17 +116,30 @@ impl MacroCall {
         let place = match &diagnostic.place {
             None => self.literal.clone(),
             Some(place) if !place.source().path().as_os_str().is_empty() => return diagnostic,
-            Some(place) => {
-                let offset = |at: usize| self.offsets[at.min(self.offsets.len() - 1)];
-                let (start, end) = (offset(place.range().start), offset(place.range().end));
-                // A backslash that continues the line after the place is no part of it.
-                let spelled = &self.literal.text()[start..end];
-                let continued =
-                    spelled.trim_end().strip_suffix('\\').filter(|_| !place.text().ends_with('\\'));
-                self.literal.part(start..start + continued.unwrap_or(spelled).len())
-            }
+            Some(place) => self.spelling_of(place.range()),
         };
         diagnostic.at(place)
+    }
+
+    /// Where these bytes of [`MacroCall::sql`] are spelled in the file.
+    pub fn spelling_of(&self, range: Range<usize>) -> Place {
+        let offset = |at: usize| self.offsets[at.min(self.offsets.len() - 1)];
+        let (start, end) = (offset(range.start), offset(range.end));
+        // A backslash that continues the line after the place is no part of it.
+        let spelled = &self.literal.text()[start..end];
+        let continued = spelled
+            .trim_end()
+            .strip_suffix('\\')
+            .filter(|_| !self.sql.part(range).text().ends_with('\\'));
+        self.literal.part(start..start + continued.unwrap_or(spelled).len())
+    }
+
+    /// The byte of [`MacroCall::sql`] at a cursor in the file, if that is between the quotes.
+    pub fn offset_in_sql(&self, offset: usize) -> Option<usize> {
+        let within = offset.checked_sub(self.literal.range().start)?;
+        let index = self.offsets.partition_point(|spelled| *spelled < within);
+        (index < self.offsets.len() && within > self.literal.text().find('"')?)
+            .then(|| self.sql.text().ceil_char_boundary(index))
     }
 }
 
@@ -128,7 +160,7 @@ fn after_row_type<'t, 'a>(arguments: &'t [Token<'a>]) -> Option<&'t [Token<'a>]>
 /// Those of a crate's Rust files that have one of these words.
 pub(crate) fn rust_sources(root: &Path, words: &[&str]) -> Result<Vec<Source>, Vec<Diagnostic>> {
     let mut sources = Vec::new();
-    for path in rust_files(root)? {
+    for path in rust_files(root, &mut Watch::default())? {
         let bytes =
             std::fs::read(&path).map_err(|cause| vec![Diagnostic::unreadable(&path, &cause)])?;
         // Rust files are UTF-8, and the compiler reports one that is not.
@@ -142,7 +174,7 @@ pub(crate) fn rust_sources(root: &Path, words: &[&str]) -> Result<Vec<Source>, V
 }
 
 /// The Rust files in and below `root`, without build output, other crates and other projects.
-fn rust_files(root: &Path) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
+pub(crate) fn rust_files(root: &Path, watch: &mut Watch) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
     let is_project =
         |folder: &Path| ["Cargo.toml", CONFIG_FILE].iter().any(|name| folder.join(name).exists());
     let is_foreign = |folder: &Path| {
@@ -155,8 +187,15 @@ fn rust_files(root: &Path) -> Result<Vec<PathBuf>, Vec<Diagnostic>> {
     let mut enter =
         |folder: &Path| folder == root || !is_foreign(folder) && folder.read_dir().is_ok();
     let top = if is_project(root) { root.to_owned() } else { root.join("src") };
-    let mut files =
-        if top == root || top.is_dir() { files_below(&top, &mut enter)? } else { Vec::new() };
-    files.retain(|path| has_extension(path, "rs") && path.is_file());
+    let mut files = if top == root || top.is_dir() {
+        watch.files_below(&top, &mut enter)?
+    } else {
+        watch.add(&top);
+        Vec::new()
+    };
+    // An editor's new file is not on disk yet.
+    files.retain(|path| {
+        has_extension(path, "rs") && (path.is_file() || path.symlink_metadata().is_err())
+    });
     Ok(files)
 }

@@ -17,10 +17,37 @@ pub(super) struct Token<'a> {
 }
 
 /// The tokens of a file, without its comments.
+///
+/// A quote that is not closed yet turns all the code below it into strings, and the strings into
+/// code. In such a file, what looks like a string that ends where a call's would begin is none.
 pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
+    let all = tokens_of(text, false);
+    let is_open =
+        all.last().is_some_and(|last| last.kind == Kind::Other && last.text.starts_with('"'));
+    if is_open { tokens_of(text, true) } else { all }
+}
+
+fn ends_at_a_call(string: &str) -> bool {
+    let arguments =
+        string.rsplit_once("sql!(").map(|(_, rest)| rest.trim_end_matches(['"', '#', 'r']).trim());
+    arguments.is_some_and(|before| {
+        before.is_empty() || before.starts_with("as ") && before.ends_with(',')
+    })
+}
+
+fn tokens_of(text: &str, has_stray_quote: bool) -> Vec<Token<'_>> {
     let (mut tokens, mut start) = (Vec::new(), 0);
     while start < text.len() {
-        let (kind, length) = next(&text[start..]);
+        let (kind, length) = match next(&text[start..]) {
+            (Some(Kind::String), length)
+                if has_stray_quote
+                    && text[start..].starts_with('"')
+                    && ends_at_a_call(&text[start..start + length]) =>
+            {
+                (Some(Kind::Other), 1)
+            }
+            found => found,
+        };
         tokens.extend(kind.map(|kind| Token { kind, text: &text[start..start + length], start }));
         start += length;
     }

@@ -9,12 +9,13 @@ mod tools;
 
 use std::path::{Path, PathBuf};
 
+use rowproof_analyzer::editor::Definitions;
 use rowproof_analyzer::{Dialect, Schema};
 
 use self::layout::Layout;
 use self::tools::Tool;
 use crate::diagnostic::Diagnostic;
-use crate::folder::{file_name, files_below};
+use crate::folder::file_name;
 use crate::source::Source;
 use crate::watch::Watch;
 
@@ -44,6 +45,7 @@ impl Migrations {
 
     fn add(&mut self, path: &Path, watch: &mut Watch) -> Result<(), Vec<Diagnostic>> {
         if path.try_exists().is_ok_and(|exists| !exists) {
+            watch.add(path);
             return Err(no_schema(format!("there is no schema at {}", path.display())));
         }
         if !path.is_dir() {
@@ -51,10 +53,7 @@ impl Migrations {
             self.tools.extend(marked);
             return Ok(());
         }
-        let files = files_below(path, &mut |folder| {
-            watch.add(folder);
-            true
-        })?;
+        let files = watch.files_below(path, &mut |_| true)?;
         let mut layout = Layout::of(path, &files, watch)?;
         if layout.files.is_empty() {
             return Err(no_schema(format!("there are no migrations in {}", path.display())));
@@ -85,8 +84,7 @@ impl Migrations {
         path: &Path,
         watch: &mut Watch,
     ) -> Result<Option<Tool>, Vec<Diagnostic>> {
-        watch.add(path);
-        let source = Source::read(path, &mut self.warnings)?;
+        let source = watch.read(path, &mut self.warnings)?;
         let (up, tool) = markers::up_half(source.text());
         self.scripts.push(Script { source, up });
         Ok(tool)
@@ -96,7 +94,12 @@ impl Migrations {
         self.scripts.iter().map(|script| &script.source)
     }
 
-    pub(crate) fn apply(&self, dialect: Dialect, schema: &mut Schema) -> Vec<Diagnostic> {
+    pub(crate) fn apply(
+        &self,
+        dialect: Dialect,
+        schema: &mut Schema,
+        mut definitions: Option<&mut Definitions>,
+    ) -> Vec<Diagnostic> {
         for (index, tool) in self.tools.iter().enumerate() {
             if self.tools[..index].contains(tool) {
                 continue;
@@ -108,7 +111,11 @@ impl Migrations {
         }
         let mut found = Vec::new();
         for Script { source, up } in &self.scripts {
-            found.extend(schema.apply(up).into_iter().map(|one| (one, source.place(0..up.len()))));
+            let faults = match &mut definitions {
+                Some(definitions) => definitions.apply(schema, up),
+                None => schema.apply(up),
+            };
+            found.extend(faults.into_iter().map(|one| (one, source.place(0..up.len()))));
         }
         // A later migration can answer an earlier one's warning.
         let open = found.into_iter().filter(|(one, _)| !schema.is_settled(one));

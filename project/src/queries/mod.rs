@@ -15,7 +15,7 @@ mod sections;
 use std::collections::HashMap;
 use std::ops::Range;
 
-use rowproof_analyzer::{Dialect, split};
+use rowproof_analyzer::{Dialect, Facts, split};
 
 use self::annotation::Annotation;
 use self::sections::{Header, sections};
@@ -46,8 +46,8 @@ pub struct Query {
     pub docs: Vec<String>,
     /// The statement, without the comments before it and its semicolon. Empty if there is none.
     pub sql: Place,
-    pub(crate) annotation: Option<Annotation>,
-    pub(crate) faults: Vec<Diagnostic>,
+    annotation: Option<Annotation>,
+    faults: Vec<Diagnostic>,
 }
 
 impl QueryFile {
@@ -67,6 +67,13 @@ impl QueryFile {
 }
 
 impl Query {
+    /// What is wrong with it outside its statement, given what was proved of that.
+    pub fn findings(&self, facts: Option<&Facts>) -> Vec<Diagnostic> {
+        let annotated = self.annotation.as_ref().zip(facts).filter(|_| self.faults.is_empty());
+        let mismatch = annotated.and_then(|(annotation, facts)| annotation.disagreement(facts));
+        self.faults.iter().cloned().chain(mismatch).collect()
+    }
+
     fn parse(dialect: Dialect, header: &Header, body: &Place) -> Self {
         let place = |range: &Range<usize>| body.source().place(range.clone());
         let name_place = place(header.words.first().unwrap_or(&header.line));
@@ -137,17 +144,29 @@ fn documentation(comments: &str) -> Vec<String> {
     docs
 }
 
-/// Gives an error to each query whose name an earlier one has.
+/// An error for each query whose name an earlier one has.
+pub fn duplicate_names<'a>(queries: impl IntoIterator<Item = &'a Query>) -> Vec<Diagnostic> {
+    duplicates(queries).into_iter().flatten().collect()
+}
+
+/// Makes each of those errors one of its query's own.
 pub(crate) fn reject_duplicates(files: &mut [QueryFile]) {
-    let mut first_uses: HashMap<String, Place> = HashMap::new();
-    let queries = files.iter_mut().flat_map(|file| &mut file.queries);
-    for query in queries.filter(|query| !query.name.is_empty()) {
-        if let Some(first) = first_uses.get(&query.name) {
-            let message = format!("there is already a query named `{}`", query.name);
-            let error = Diagnostic::error("duplicate-query", message).at(query.name_place.clone());
-            query.faults.push(error.with_help(format!("rename this one, or the one at {first}")));
-        } else {
-            first_uses.insert(query.name.clone(), query.name_place.clone());
-        }
+    let errors = duplicates(files.iter().flat_map(|file| &file.queries));
+    for (query, error) in files.iter_mut().flat_map(|file| &mut file.queries).zip(errors) {
+        query.faults.extend(error);
     }
+}
+
+fn duplicates<'a>(queries: impl IntoIterator<Item = &'a Query>) -> Vec<Option<Diagnostic>> {
+    let mut first_uses: HashMap<&str, &Query> = HashMap::new();
+    let duplicate = |query: &'a Query| {
+        let first = *first_uses.entry(&query.name).or_insert(query);
+        (!query.name.is_empty() && !std::ptr::eq(first, query)).then(|| {
+            let message = format!("there is already a query named `{}`", query.name);
+            Diagnostic::error("duplicate-query", message)
+                .at(query.name_place.clone())
+                .with_help(format!("rename this one, or the one at {}", first.name_place))
+        })
+    };
+    queries.into_iter().map(duplicate).collect()
 }
