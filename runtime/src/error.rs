@@ -28,7 +28,7 @@ pub enum ErrorKind {
     SerializationFailure,
     /// The transaction was ended to break a deadlock, and may succeed if tried again.
     Deadlock,
-    /// The database refused the statement for another reason: see [`Error::sqlstate`].
+    /// The database refused the statement for another reason: see [`Error::sqlstate`] and [`Error::code`].
     Database,
     /// The connection, pool or driver failed.
     Driver,
@@ -44,6 +44,8 @@ pub enum ErrorKind {
     TooManyRows,
     /// No row came back where one was proved certain.
     TooFewRows,
+    /// `last_insert_id` was asked of a statement that has none. Nothing was sent.
+    NoInsertId,
 }
 
 /// A failed query. Its `source` is the driver's or the conversion's own error.
@@ -66,6 +68,7 @@ struct Details {
     query: Option<String>,
     column: Option<String>,
     sqlstate: Option<String>,
+    code: Option<i32>,
     constraint: Option<String>,
     table: Option<String>,
     source: Option<BoxError>,
@@ -78,7 +81,15 @@ pub(crate) enum QueryName {
     At(&'static Location<'static>),
 }
 
-/// The fields of a database's refusal.
+/// What a database's refusal names.
+#[derive(Default)]
+pub(crate) struct Named<'a> {
+    pub(crate) constraint: Option<&'a str>,
+    pub(crate) table: Option<&'a str>,
+    pub(crate) column: Option<&'a str>,
+}
+
+/// The fields of PostgreSQL's refusal.
 pub(crate) struct Refusal<'a> {
     pub(crate) sqlstate: &'a str,
     pub(crate) message: &'a str,
@@ -113,9 +124,14 @@ impl Error {
         self.0.table.as_deref()
     }
 
-    /// The database's five-character code, such as `23505`.
+    /// The database's five-character code, such as `23505`. SQLite has none.
     pub fn sqlstate(&self) -> Option<&str> {
         self.0.sqlstate.as_deref()
+    }
+
+    /// MySQL's error number, or SQLite's extended result code.
+    pub fn code(&self) -> Option<i32> {
+        self.0.code
     }
 
     #[cold]
@@ -126,6 +142,7 @@ impl Error {
             query: None,
             column: None,
             sqlstate: None,
+            code: None,
             constraint: None,
             table: None,
             source: None,
@@ -144,12 +161,26 @@ impl Error {
             "40P01" => ErrorKind::Deadlock,
             _ => ErrorKind::Database,
         };
-        let mut error = Error::new(kind, refusal.message);
-        error.0.sqlstate = Some(refusal.sqlstate.to_owned());
-        error.0.constraint = refusal.constraint.map(str::to_owned);
-        error.0.table = refusal.table.map(str::to_owned);
-        error.0.column = refusal.column.map(str::to_owned);
-        error
+        let Refusal { sqlstate, message, constraint, table, column } = refusal;
+        let named = Named { constraint, table, column };
+        Error::new(kind, message).naming(named).with_sqlstate(Some(sqlstate))
+    }
+
+    pub(crate) fn naming(mut self, named: Named<'_>) -> Self {
+        self.0.constraint = named.constraint.map(str::to_owned);
+        self.0.table = named.table.map(str::to_owned);
+        self.0.column = named.column.map(str::to_owned);
+        self
+    }
+
+    pub(crate) fn with_sqlstate(mut self, sqlstate: Option<&str>) -> Self {
+        self.0.sqlstate = sqlstate.map(str::to_owned);
+        self
+    }
+
+    pub(crate) fn with_code(mut self, code: i32) -> Self {
+        self.0.code = Some(code);
+        self
     }
 
     /// A failed conversion at `place`, such as "element 2". One of our own errors keeps its kind.
@@ -187,9 +218,11 @@ impl fmt::Display for Error {
             write!(f, "query {query}: ")?;
         }
         f.write_str(&self.0.message)?;
-        match self.sqlstate() {
-            Some(sqlstate) => write!(f, " (SQLSTATE {sqlstate})"),
-            None => Ok(()),
+        match (self.code(), self.sqlstate()) {
+            (Some(code), Some(sqlstate)) => write!(f, " (error {code}, SQLSTATE {sqlstate})"),
+            (Some(code), None) => write!(f, " (error {code})"),
+            (None, Some(sqlstate)) => write!(f, " (SQLSTATE {sqlstate})"),
+            (None, None) => Ok(()),
         }
     }
 }

@@ -12,17 +12,28 @@
 //! | --- | --- |
 //! | `embedded` | the module `embedded`: a database in your process, with nothing to install |
 //! | `tokio-postgres`, `deadpool`, `postgres`, `sqlx-postgres` | that driver's [`Executor`]s |
+//! | `rusqlite`, `sqlx-sqlite`, `sqlx-mysql` | the same, for those [dialects](dialect) |
 //! | `chrono`, `time`, `jiff`, `uuid`, `json`, `decimal` | that crate's [`types`] |
 //! | `serde` | `Serialize` and `Deserialize` for the types of this crate and of those crates |
 
 // Each driver uses a part of what is there for drivers.
 #![cfg_attr(
-    not(all(feature = "postgres", feature = "tokio-postgres", feature = "sqlx-postgres")),
+    not(all(
+        feature = "postgres",
+        feature = "tokio-postgres",
+        feature = "sqlx-postgres",
+        feature = "rusqlite",
+        feature = "sqlx-mysql",
+        feature = "chrono",
+        feature = "time",
+        feature = "jiff",
+    )),
     allow(dead_code, unused_imports, unused_macros)
 )]
 
 pub mod cardinality;
 mod codec;
+pub mod dialect;
 #[macro_use]
 mod drivers;
 #[cfg(feature = "embedded")]
@@ -46,7 +57,7 @@ pub use rowproof_macros::{schema_types, sql};
 /// What generated code needs. Checked-in files use it, so it stays compatible.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::codec::argument::Null;
+    pub use crate::codec::argument::{Empty, Null};
     pub use crate::codec::declared::{Labelled, read_label, unknown_label, write_label};
     pub use crate::codec::lookup::{Declared, Find, Lookup};
 }

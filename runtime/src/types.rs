@@ -3,6 +3,9 @@
 //! `Date`, `Time`, `Timestamp` and `Timestamptz` are the types of the first enabled feature among
 //! `chrono`, `time` and `jiff`.
 
+pub use crate::codec::datum::strings::SqliteValue;
+#[cfg(feature = "uuid")]
+pub use crate::codec::datum::uuid::BlobUuid;
 #[cfg(feature = "json")]
 pub use crate::codec::json::Json;
 pub use crate::codec::lookup::UndeclaredEnum;

@@ -7,7 +7,7 @@ use super::array::{self, List};
 use super::traits::{Encoder, ToSql};
 use super::wire::{self, Reader};
 use crate::error::BoxError;
-use crate::sql_types::{Each, Only, Optional, Parameter, SqlType};
+use crate::sql_types::{Array, Each, Only, Optional, Parameter, SqlType};
 
 /// A value that the parameter `P` takes.
 ///
@@ -88,6 +88,26 @@ where
         wire::framed(out, |out| array::write::<P::Sql, _>(self.elements(), out, Argument::write))
     }
 }
+
+/// What `sql!` sends for a literal `[]`, whose elements' type could not be inferred.
+pub struct Empty;
+
+#[diagnostic::do_not_recommend]
+impl<S: SqlType> ToSql<Array<S>> for Empty {
+    fn to_sql(&self, out: Encoder<'_, Array<S>>) -> Result<(), BoxError> {
+        array::write::<S, ()>(&[], out.bytes, |_, _| Ok(()))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Parameter> Argument<Each<P>, Empty> for Empty {
+    fn write(&self, out: &mut Vec<u8>) -> Result<(), BoxError> {
+        <Empty as Argument<Array<P::Sql>, Direct>>::write(self, out)
+    }
+}
+
+/// In place of a type's number: the argument is a list, whose elements are bound one by one.
+pub(crate) const LIST: u32 = u32::MAX;
 
 /// A query's arguments, encoded as they are bound so that the query borrows nothing.
 #[derive(Clone, Default)]

@@ -6,6 +6,9 @@ use crate::error::{BoxError, Error, ErrorKind};
 use crate::non_empty::NonEmpty;
 use crate::sql_types::{Array, SqlType};
 
+/// The bytes before the first element.
+const HEADER: usize = 20;
+
 /// Whatever holds its elements as a slice.
 pub trait List {
     type Element;
@@ -50,7 +53,7 @@ pub(super) fn write<S: SqlType, T>(
 ) -> Result<(), BoxError> {
     let (dimensions, flags, first_index) = (1, 0, 1);
     let oid = S::KIND.oid().unwrap_or(wire::ANY_OID);
-    out.reserve(20 + elements.len() * 12);
+    out.reserve(HEADER + elements.len() * 12);
     out.extend([dimensions, flags, oid].into_iter().flat_map(u32::to_be_bytes));
     out.extend(wire::count(elements.len())?);
     out.extend(u32::to_be_bytes(first_index));
@@ -60,6 +63,12 @@ pub(super) fn write<S: SqlType, T>(
         })?;
     }
     Ok(())
+}
+
+/// The elements of what [`write`] wrote, for a database that takes them one by one.
+pub(crate) fn elements(array: &[u8]) -> impl Iterator<Item = Option<&[u8]>> {
+    let mut reader = Reader(array.get(HEADER..).unwrap_or_default());
+    std::iter::from_fn(move || reader.framed().ok())
 }
 
 const NULL_ELEMENT: &str = "is NULL; to allow that, give the array the type `Vec<Option<_>>` in \

@@ -147,9 +147,13 @@ macro_rules! sql_enum {
             |value| $crate::__private::read_label(value)?.parse()
         }
 
-        impl $crate::types::FromSql<$crate::sql_types::Text> for $name {
+        $crate::sql_enum!(@reads $name, $crate::sql_types::Text);
+        $crate::sql_enum!(@reads $name, $crate::sql_types::mysql::Text);
+    };
+    (@reads $name:ident, $text:ty) => {
+        impl $crate::types::FromSql<$text> for $name {
             fn from_sql(
-                value: $crate::types::Value<'_, $crate::sql_types::Text>,
+                value: $crate::types::Value<'_, $text>,
             ) -> ::core::result::Result<Self, $crate::types::BoxError> {
                 $crate::__private::read_label(value)?.parse()
             }
@@ -198,7 +202,7 @@ pub fn write_label<S: Labelled>(label: &str, out: Encoder<'_, S>) -> Result<(), 
 
 /// Reads a label.
 pub fn read_label<S: Labelled>(value: Value<'_, S>) -> Result<&str, BoxError> {
-    Value::<S::Text>::new(value.bytes).text()
+    value.cast::<S::Text>().text()
 }
 
 /// The error for a label that the Rust enum lacks.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use super::datum::Datum;
 use super::traits::{Encoder, FromSql, ToSql, Value};
 use super::wire::{self, Reader};
 use crate::error::BoxError;
@@ -67,6 +68,9 @@ impl<S: Textual> ToSql<S> for String {
 impl<'a, S: Textual> Value<'a, S> {
     #[inline]
     pub(super) fn text(&self) -> Result<&'a str, BoxError> {
+        if const { S::KIND.may_be_datum() } {
+            return self.convert(Datum::text);
+        }
         let bytes = self.bytes.strip_prefix(S::PREFIX).ok_or("unknown version of the format")?;
         Ok(str::from_utf8(bytes)?)
     }
@@ -78,6 +82,9 @@ macro_rules! strings {
         impl<S: Textual> FromSql<S> for $string {
             #[inline]
             fn from_sql(value: Value<'_, S>) -> Result<Self, BoxError> {
+                if const { S::KIND.may_be_datum() } {
+                    return value.printed().map(Into::into);
+                }
                 value.text().map(Into::into)
             }
         }
@@ -89,7 +96,7 @@ strings!(String, Box<str>, Arc<str>);
 #[diagnostic::do_not_recommend]
 impl<const ID: u64> FromSql<sql::Enum<ID>> for String {
     fn from_sql(value: Value<'_, sql::Enum<ID>>) -> Result<Self, BoxError> {
-        Ok(str::from_utf8(value.bytes)?.to_owned())
+        value.convert(Datum::text).map(str::to_owned)
     }
 }
 

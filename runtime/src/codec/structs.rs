@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::datum::Datum;
 use super::traits::{Encoder, FromSql, ToSql, Value};
 use super::wire::{self, Reader};
 use crate::error::BoxError;
@@ -178,6 +179,9 @@ impl ToSql<sql::Other> for Raw {
 
 impl<S> FromSql<S> for Raw {
     fn from_sql(value: Value<'_, S>) -> Result<Self, BoxError> {
-        Ok(Raw(value.bytes.to_vec()))
+        match value.datum {
+            None | Some(Datum::Text(_) | Datum::Blob(_)) => Ok(Raw(value.bytes.to_vec())),
+            Some(other) => Err(format!("holds {other}, which has no bytes").into()),
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::datum::Datum;
 use crate::error::{BoxError, Error, ErrorKind};
 
 /// A Rust type that can be sent as a value of the SQL type `S`, never as NULL.
@@ -68,12 +69,19 @@ impl<'a, S> Encoder<'a, S> {
 #[derive(Debug)]
 pub struct Value<'a, S> {
     pub(super) bytes: &'a [u8],
+    /// What SQLite or MySQL sent. `bytes` are then those of a string.
+    pub(super) datum: Option<&'a Datum<'a>>,
     sql_type: PhantomData<fn() -> S>,
 }
 
 impl<'a, S> Value<'a, S> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Value { bytes, sql_type: PhantomData }
+        Value { bytes, datum: None, sql_type: PhantomData }
+    }
+
+    /// The same value, as one of a type that is sent in the same way.
+    pub(super) fn cast<Other>(self) -> Value<'a, Other> {
+        Value { bytes: self.bytes, datum: self.datum, sql_type: PhantomData }
     }
 
     /// The bytes of a value whose size is fixed.
@@ -91,8 +99,25 @@ impl<'a, S> Value<'a, S> {
     ) -> Result<T, BoxError> {
         match bytes {
             Some(bytes) => T::from_sql(Value::new(bytes)),
-            None => T::null().ok_or_else(|| Error::new(ErrorKind::UnexpectedNull, if_null).into()),
+            None => Self::null(if_null),
         }
+    }
+
+    /// The same for a value of SQLite or MySQL.
+    #[inline]
+    pub(crate) fn read_datum<T: FromSql<S>>(
+        datum: &'a Datum<'a>,
+        if_null: &'static str,
+    ) -> Result<T, BoxError> {
+        match datum {
+            Datum::Null => Self::null(if_null),
+            _ => T::from_sql(Value { datum: Some(datum), ..Value::new(datum.bytes()) }),
+        }
+    }
+
+    #[inline]
+    fn null<T: FromSql<S>>(if_null: &'static str) -> Result<T, BoxError> {
+        T::null().ok_or_else(|| Error::new(ErrorKind::UnexpectedNull, if_null).into())
     }
 }
 

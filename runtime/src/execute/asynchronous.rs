@@ -8,6 +8,7 @@ use std::task::{Context, Poll};
 use super::executor::{Executor, Mode};
 use super::sink::{Coroutine, Receiver, Sink};
 use crate::cardinality::Cardinality;
+use crate::dialect::Postgres;
 use crate::error::Result;
 use crate::query::{Query, Request};
 
@@ -51,9 +52,11 @@ impl<'a> Async<'a> {
 }
 
 /// An [`Executor`] whose results are awaited: `async fn load(db: impl AsyncExecutor<'_>)`.
-pub trait AsyncExecutor<'a>: Executor<Mode = Async<'a>> + Send {}
+///
+/// For another [dialect](crate::dialect) than PostgreSQL's, name it: `AsyncExecutor<'_, Sqlite>`.
+pub trait AsyncExecutor<'a, D = Postgres>: Executor<D, Mode = Async<'a>> + Send {}
 
-impl<'a, E: Executor<Mode = Async<'a>> + Send> AsyncExecutor<'a> for E {}
+impl<'a, D, E: Executor<D, Mode = Async<'a>> + Send> AsyncExecutor<'a, D> for E {}
 
 impl<'a> Mode for Async<'a> {
     type Run<T> = Running<'a, T>;

@@ -9,6 +9,7 @@ use std::task::{Context, Poll, Waker};
 use super::executor::{Executor, Mode};
 use super::sink::{Coroutine, Receiver, Sink};
 use crate::cardinality::Cardinality;
+use crate::dialect::Postgres;
 use crate::error::Result;
 use crate::query::{Query, Request};
 
@@ -27,19 +28,36 @@ pub(crate) trait BlockingDriver {
     ) -> LocalFuture<'a, u64>;
 }
 
+/// The same for a driver that runs queries through `&self`.
+pub(crate) trait SharedBlockingDriver {
+    fn fetch(&self, request: &Request, sink: &mut dyn Sink) -> Result<u64>;
+    fn stream<'a>(&'a self, request: &'a Request, sink: &'a mut dyn Sink) -> LocalFuture<'a, u64>;
+}
+
 /// A blocking driver, borrowed for `'a`.
-pub struct Blocking<'a>(&'a mut dyn BlockingDriver);
+pub struct Blocking<'a>(Handle<'a>);
+
+enum Handle<'a> {
+    Shared(&'a dyn SharedBlockingDriver),
+    Exclusive(&'a mut dyn BlockingDriver),
+}
 
 impl<'a> Blocking<'a> {
     pub(crate) fn exclusive(driver: &'a mut dyn BlockingDriver) -> Self {
-        Blocking(driver)
+        Blocking(Handle::Exclusive(driver))
+    }
+
+    pub(crate) fn shared(driver: &'a dyn SharedBlockingDriver) -> Self {
+        Blocking(Handle::Shared(driver))
     }
 }
 
 /// An [`Executor`] that returns results at once: `fn load<'a>(db: impl BlockingExecutor<'a>)`.
-pub trait BlockingExecutor<'a>: Executor<Mode = Blocking<'a>> {}
+///
+/// For another [dialect](crate::dialect) than PostgreSQL's, name it: `BlockingExecutor<'a, Sqlite>`.
+pub trait BlockingExecutor<'a, D = Postgres>: Executor<D, Mode = Blocking<'a>> {}
 
-impl<'a, E: Executor<Mode = Blocking<'a>>> BlockingExecutor<'a> for E {}
+impl<'a, D, E: Executor<D, Mode = Blocking<'a>>> BlockingExecutor<'a, D> for E {}
 
 impl<'a> Mode for Blocking<'a> {
     type Run<T> = Result<T>;
@@ -47,7 +65,10 @@ impl<'a> Mode for Blocking<'a> {
 
     fn run<R: Send + 'static, C: Cardinality>(self, query: Query<R, C>) -> Result<C::Output<R>> {
         let (request, mut receiver) = Receiver::open(query, None)?;
-        let ended = self.0.fetch(&request, &mut receiver);
+        let ended = match self.0 {
+ Handle::Shared(driver) => driver.fetch(&request, &mut receiver),
+ Handle::Exclusive(driver) => driver.fetch(&request, &mut receiver),
+};
         receiver.output::<C>(&request, ended)
     }
 
@@ -55,7 +76,10 @@ impl<'a> Mode for Blocking<'a> {
         RowIter(Coroutine::new(|slot| -> LocalFuture<'a, ()> {
             Box::pin(async move {
                 let (request, mut receiver) = Receiver::open(query, Some(slot))?;
-                let ended = self.0.stream(&request, &mut receiver).await;
+                let ended = match self.0 {
+ Handle::Shared(driver) => driver.stream(&request, &mut receiver).await,
+ Handle::Exclusive(driver) => driver.stream(&request, &mut receiver).await,
+};
                 receiver.close::<C>(&request, ended)
             })
         }))

@@ -3,9 +3,10 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::cardinality::{Cardinality, HasRows};
+use crate::dialect::Postgres;
 use crate::query::Query;
 
-/// A reference to a client, connection, pool or transaction.
+/// A reference to a client, connection, pool or transaction of the [dialect](crate::dialect) `D`.
 ///
 /// | feature | by `&` or `&mut` | by `&mut` only |
 /// | --- | --- | --- |
@@ -14,15 +15,19 @@ use crate::query::Query;
 /// | `deadpool` | `Pool`, `Client`, `Transaction` | |
 /// | `sqlx-postgres` | `PgPool` | `PgConnection`, `PoolConnection`, `Transaction` |
 /// | `postgres` | | `Client`, `Transaction` |
+/// | `rusqlite` | `Connection`, `Transaction`, `Savepoint` | |
+/// | `sqlx-sqlite` | `SqlitePool` | `SqliteConnection`, `PoolConnection`, `Transaction` |
+/// | `sqlx-mysql` | `MySqlPool` | `MySqlConnection`, `PoolConnection`, `Transaction` |
 ///
 /// To be generic over them, take an [`AsyncExecutor`](crate::AsyncExecutor) or a
 /// [`BlockingExecutor`](crate::BlockingExecutor).
 #[diagnostic::on_unimplemented(
-    message = "a query cannot run on `{Self}`",
+    message = "a query in the dialect `{D}` cannot run on `{Self}`",
     label = "expected `&pool`, `&client`, `&mut connection` or `&mut transaction`",
-    note = "each driver needs its feature of rowproof: `embedded`, `tokio-postgres`, `deadpool`, `postgres` or `sqlx-postgres`"
+    note = "each driver needs its feature of rowproof: `embedded`, `tokio-postgres`, `deadpool`, `postgres`, `sqlx-postgres`, `rusqlite`, `sqlx-sqlite` or `sqlx-mysql`",
+    note = "`dialect` in rowproof.toml must be the driver's, and a generic executor must name it, as in `impl AsyncExecutor<'_, Sqlite>`"
 )]
-pub trait Executor: Sealed {
+pub trait Executor<D = Postgres>: Sealed {
     #[doc(hidden)]
     type Mode: Mode;
 
@@ -52,7 +57,7 @@ pub struct Unprepared<E>(pub E);
 impl<E> Sealed for Unprepared<E> {}
 
 #[diagnostic::do_not_recommend]
-impl<E: Executor> Executor for Unprepared<E> {
+impl<D, E: Executor<D>> Executor<D> for Unprepared<E> {
     type Mode = E::Mode;
     const PREPARES: bool = false;
 
@@ -68,12 +73,12 @@ pub fn set_prepared_statements(enabled: bool) {
     PREPARE.store(enabled, Ordering::Relaxed);
 }
 
-impl<R: Send + 'static, C: Cardinality> Query<R, C> {
+impl<R: Send + 'static, C: Cardinality, D> Query<R, C, D> {
     /// Runs the query, and returns what its [cardinality](crate::cardinality) says.
     ///
     /// A blocking executor gives a [`Result`](crate::Result). An async one gives a
     /// [`Running`](crate::Running), a future of the same.
-    pub fn run<E: Executor>(self, executor: E) -> <E::Mode as Mode>::Run<C::Output<R>> {
+    pub fn run<E: Executor<D>>(self, executor: E) -> <E::Mode as Mode>::Run<C::Output<R>> {
         executor.into_mode().run(self.on::<E>())
     }
 
@@ -81,15 +86,16 @@ impl<R: Send + 'static, C: Cardinality> Query<R, C> {
     ///
     /// A blocking executor gives a [`RowIter`](crate::RowIter), and an async one a
     /// [`RowStream`](crate::RowStream). The query is sent when the first row is asked for.
-    pub fn stream<E: Executor>(self, executor: E) -> <E::Mode as Mode>::Stream<R>
+    pub fn stream<E: Executor<D>>(self, executor: E) -> <E::Mode as Mode>::Stream<R>
     where
         C: HasRows,
     {
         executor.into_mode().stream(self.on::<E>())
     }
 
-    fn on<E: Executor>(mut self) -> Self {
+    /// The dialect has been checked by now, so all modes take one type.
+    fn on<E: Executor<D>>(mut self) -> Query<R, C> {
         self.request.prepare = E::PREPARES && PREPARE.load(Ordering::Relaxed);
-        self
+        Query::assemble(self.request, self.decode)
     }
 }

@@ -12,7 +12,7 @@ mod sink;
 
 pub(crate) use asynchronous::{Async, BoxFuture, ExclusiveDriver, SharedDriver};
 pub use asynchronous::{AsyncExecutor, RowStream, Running};
-pub(crate) use blocking::{Blocking, BlockingDriver, LocalFuture};
+pub(crate) use blocking::{Blocking, BlockingDriver, LocalFuture, SharedBlockingDriver};
 pub use blocking::{BlockingExecutor, RowIter};
 pub(crate) use executor::Sealed;
 pub use executor::{Executor, Unprepared, set_prepared_statements};

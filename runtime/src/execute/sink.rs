@@ -7,11 +7,13 @@ use std::task::{Context, Poll};
 
 use crate::cardinality::Cardinality;
 use crate::error::{Error, ErrorKind, Result};
-use crate::query::{Decode, Query, RawRow, Request, Row};
+use crate::query::{DataRow, Decode, Query, RawRow, Request, Row};
 
 /// Takes rows from a driver.
 pub(crate) trait Sink: Send {
     fn accept(&mut self, row: &dyn RawRow) -> Result<()>;
+
+    fn accept_data(&mut self, row: &dyn DataRow) -> Result<()>;
 
     fn is_streaming(&self) -> bool;
 }
@@ -53,6 +55,20 @@ impl<R> Receiver<R> {
         Ok((request, Receiver { decode, max_rows: C::MAX_ROWS, count: 0, rows: Vec::new(), slot }))
     }
 
+    #[inline]
+    fn take(&mut self, mut row: Row<'_>) -> Result<()> {
+        if self.count == self.max_rows {
+            return Err(too_many_rows(self.max_rows));
+        }
+        let row = (self.decode)(&mut row)?;
+        self.count += 1;
+        match &self.slot {
+            Some(slot) => *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(row),
+            None => self.rows.push(row),
+        }
+        Ok(())
+    }
+
     /// What `run` returns, given how the driver ended.
     pub(super) fn output<C: Cardinality>(
         self,
@@ -87,16 +103,11 @@ fn too_many_rows(max_rows: u64) -> Error {
 
 impl<R: Send> Sink for Receiver<R> {
     fn accept(&mut self, raw: &dyn RawRow) -> Result<()> {
-        if self.count == self.max_rows {
-            return Err(too_many_rows(self.max_rows));
-        }
-        let row = (self.decode)(&mut Row::new(raw, self.count == 0))?;
-        self.count += 1;
-        match &self.slot {
-            Some(slot) => *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(row),
-            None => self.rows.push(row),
-        }
-        Ok(())
+        self.take(Row::new(raw, self.count == 0))
+    }
+
+    fn accept_data(&mut self, data: &dyn DataRow) -> Result<()> {
+        self.take(Row::of_data(data, self.count == 0))
     }
 
     fn is_streaming(&self) -> bool {

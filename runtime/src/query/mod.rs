@@ -1,66 +1,67 @@
 //! A statement with its arguments, ready to run.
 
+mod insert_id;
+mod placeholders;
+mod request;
 mod row;
 
 use std::fmt;
 use std::marker::PhantomData;
 use std::panic::Location;
 
-pub(crate) use row::{RawRow, Row};
+pub(crate) use placeholders::Statement;
+use request::Placeholder;
+pub(crate) use request::Request;
+pub(crate) use row::{DataRow, RawRow, Row};
 
 use crate::cardinality::RowsAffected;
-use crate::codec::argument::{Argument, Arguments};
-use crate::error::{Error, ErrorKind, QueryName, Result};
+use crate::codec::argument::{Argument, Arguments, LIST};
+use crate::dialect::Postgres;
+use crate::error::{QueryName, Result};
 use crate::sql_types::{Parameter, SqlType};
 
 /// A checked statement whose rows are `R`s, and whose [cardinality](crate::cardinality) is `C`.
+/// It runs on the drivers of its [dialect](crate::dialect), `D`.
 ///
 /// Its arguments are already encoded, so it borrows nothing and can move to another thread.
 #[must_use = "a query does nothing until you call `run` or `stream`"]
-pub struct Query<R, C> {
+pub struct Query<R, C, D = Postgres> {
     pub(crate) request: Request,
     pub(crate) decode: Decode<R>,
-    cardinality: PhantomData<fn() -> C>,
+    proved: PhantomData<fn() -> (C, D)>,
 }
 
 pub(crate) type Decode<R> = fn(&mut Row<'_>) -> Result<R>;
 
-/// The part of a query that a driver sees.
-pub(crate) struct Request {
-    pub(crate) name: QueryName,
-    pub(crate) sql: &'static str,
-    pub(crate) arguments: Arguments,
-    /// The first argument that could not be encoded.
-    pub(crate) failure: Option<Error>,
-    pub(crate) has_columns: bool,
-    /// Whether a column has a type that the driver must look up in the server's catalog.
-    pub(crate) has_schema_types: bool,
-    /// Whether to keep a prepared statement on the connection.
-    pub(crate) prepare: bool,
-}
-
-impl<R, C> Query<R, C> {
-    /// The statement as the server gets it.
+impl<R, C, D> Query<R, C, D> {
+    /// The statement as the server gets it, except that a list has one placeholder.
     pub fn sql(&self) -> &'static str {
         self.request.sql
+    }
+
+    pub(crate) fn assemble(request: Request, decode: Decode<R>) -> Self {
+        Query { request, decode, proved: PhantomData }
     }
 }
 
 /// What generated code calls. Checked-in files use it, so it stays compatible.
 #[doc(hidden)]
-impl<R, C> Query<R, C> {
+impl<R, C, D> Query<R, C, D> {
     #[track_caller]
     pub fn new(sql: &'static str, decode: fn(&mut Row<'_>) -> Result<R>) -> Self {
         let request = Request {
             name: QueryName::At(Location::caller()),
             sql,
             arguments: Arguments::default(),
+            placeholders: &[],
             failure: None,
             has_columns: true,
             has_schema_types: false,
             prepare: true,
+            sets_rowid: false,
+            wants_id: false,
         };
-        Query { request, decode, cardinality: PhantomData }
+        Query::assemble(request, decode)
     }
 
     pub fn named(mut self, name: &'static str) -> Self {
@@ -70,6 +71,22 @@ impl<R, C> Query<R, C> {
 
     pub fn with_schema_types(mut self) -> Self {
         self.request.has_schema_types = true;
+        self
+    }
+
+    pub fn with_placeholders(mut self, placeholders: &'static [Placeholder]) -> Self {
+        self.request.placeholders = placeholders;
+        self
+    }
+
+    pub fn setting_rowid(mut self) -> Self {
+        self.request.sets_rowid = true;
+        self
+    }
+
+    /// Adds a list for SQLite or MySQL.
+    pub fn bind_list<P, How>(mut self, value: &(impl Argument<P, How> + ?Sized)) -> Self {
+        self.request.push(Some(LIST), value);
         self
     }
 
@@ -86,7 +103,7 @@ impl<R, C> Query<R, C> {
     }
 }
 
-impl Query<(), RowsAffected> {
+impl<D> Query<(), RowsAffected, D> {
     #[doc(hidden)]
     #[track_caller]
     pub fn without_rows(sql: &'static str) -> Self {
@@ -96,17 +113,8 @@ impl Query<(), RowsAffected> {
     }
 }
 
-impl Request {
-    fn push<P, How>(&mut self, oid: Option<u32>, value: &(impl Argument<P, How> + ?Sized)) {
-        if let Err(cause) = self.arguments.push(oid, value) {
-            let place = format_args!("parameter ${}", self.arguments.len());
-            self.failure.get_or_insert(Error::converting(ErrorKind::Encode, place, cause));
-        }
-    }
-}
-
 /// Leaves the arguments out, as they may be secret.
-impl<R, C> fmt::Debug for Query<R, C> {
+impl<R, C, D> fmt::Debug for Query<R, C, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Query").field("sql", &self.request.sql).finish_non_exhaustive()
     }

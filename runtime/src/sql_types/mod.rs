@@ -2,10 +2,29 @@
 //!
 //! They are the `S` of [`ToSql<S>`](crate::types::ToSql) and
 //! [`FromSql<S>`](crate::types::FromSql), so the compiler refuses a Rust type that does not suit
-//! its column or parameter. A domain counts as its base type.
+//! its column or parameter. A domain counts as its base type. PostgreSQL's are here, and the
+//! other dialects' in [`sqlite`] and [`mysql`].
 
 use std::fmt;
 use std::marker::PhantomData;
+
+/// Declares types of SQLite or MySQL.
+macro_rules! dialect_types {
+    ($kind:path; $($(#[$doc:meta])* $marker:ident $name:literal,)*) => {$(
+        $(#[$doc])*
+        #[derive(Debug)]
+        pub enum $marker {}
+
+        impl sealed::Sealed for $marker {}
+
+        impl SqlType for $marker {
+            const KIND: &'static Kind = &$kind($name);
+        }
+    )*};
+}
+
+pub mod mysql;
+pub mod sqlite;
 
 mod sealed {
     pub trait Sealed {}
@@ -37,9 +56,16 @@ pub enum Kind {
     Range(&'static Kind),
     Multirange(&'static Kind),
     Other,
+    Sqlite(&'static str),
+    Mysql(&'static str),
 }
 
 impl Kind {
+    /// Whether values of this type can come from SQLite or MySQL.
+    pub(crate) const fn may_be_datum(&self) -> bool {
+        matches!(self, Kind::Sqlite(_) | Kind::Mysql(_) | Kind::Enum)
+    }
+
     /// The type's number, if it is the same on every server.
     pub(crate) fn oid(&self) -> Option<u32> {
         match self {
@@ -54,7 +80,7 @@ impl Kind {
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Kind::Builtin { name, .. } | Kind::Extension(name) => f.write_str(name),
+            Kind::Builtin { name, .. } | Kind::Extension(name) | Kind::Sqlite(name) | Kind::Mysql(name) => f.write_str(name),
             Kind::Enum => f.write_str("an enum"),
             Kind::Composite => f.write_str("a composite type"),
             Kind::Array(element) => write!(f, "an array of {element}"),

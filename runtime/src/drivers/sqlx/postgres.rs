@@ -1,26 +1,23 @@
-//! sqlx on PostgreSQL. sqlx keeps the prepared statements itself.
+//! sqlx on PostgreSQL.
 
 use std::future::poll_fn;
 
 use sqlx::encode::IsNull;
-use sqlx::pool::PoolConnection;
+use sqlx::error::DatabaseError;
 use sqlx::postgres::types::Oid;
 use sqlx::postgres::{
     PgArgumentBuffer, PgArguments, PgDatabaseError, PgRow, PgTypeInfo, PgTypeKind,
 };
 use sqlx::{Arguments, Column, Either, Executor, Row, TypeInfo, ValueRef};
-use sqlx::{PgConnection, PgPool, Postgres, Transaction};
+use sqlx::{PgConnection, PgPool, Postgres};
 
 use crate::codec::argument::Encoded;
 use crate::codec::server_type::{Parts, ServerType};
-use crate::error::{BoxError, Error, ErrorKind, Refusal, Result};
+use crate::error::{BoxError, Error, Refusal, Result};
 use crate::execute::{BoxFuture, ExclusiveDriver, SharedDriver, Sink};
 use crate::query::{RawRow, Request};
 
-executors!(shared PgPool, |pool| pool);
-executors!(Async PgConnection, |connection| connection);
-executors!(Async PoolConnection<Postgres>, |connection| &mut **connection);
-executors!(Async Transaction<'_, Postgres>, |transaction| &mut **transaction);
+sqlx_executors!(crate::dialect::Postgres, Postgres, PgConnection);
 
 impl SharedDriver for PgPool {
     fn fetch<'a>(&'a self, request: &'a Request, sink: &'a mut dyn Sink) -> BoxFuture<'a, u64> {
@@ -123,21 +120,13 @@ impl ServerType for PgTypeInfo {
     }
 }
 
-/// Also for what the driver returns itself, such as a deferred constraint's error from `commit`.
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        let refusal =
-            error.as_database_error().and_then(|e| e.try_downcast_ref::<PgDatabaseError>());
-        let ours = match refusal {
-            Some(refusal) => Error::refused(Refusal {
-                sqlstate: refusal.code(),
-                message: refusal.message(),
-                constraint: refusal.constraint(),
-                table: refusal.table(),
-                column: refusal.column(),
-            }),
-            None => Error::new(ErrorKind::Driver, error.to_string()),
-        };
-        ours.caused_by(error)
-    }
+pub(super) fn refusal(error: &dyn DatabaseError) -> Option<Error> {
+    let error = error.try_downcast_ref::<PgDatabaseError>()?;
+    Some(Error::refused(Refusal {
+        sqlstate: error.code(),
+        message: error.message(),
+        constraint: error.constraint(),
+        table: error.table(),
+        column: error.column(),
+    }))
 }

@@ -1,0 +1,107 @@
+//! rusqlite. The connection keeps the prepared statements itself.
+
+use std::pin::pin;
+use std::rc::Rc;
+use std::sync::MutexGuard;
+use std::task::{Context, Poll, Waker};
+
+use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{Connection, Row, Savepoint, Transaction};
+
+use super::sqlite;
+use crate::codec::datum::{Datum, Habit};
+use crate::dialect::Sqlite;
+use crate::error::{Error, ErrorKind, Result};
+use crate::execute::{LocalFuture, SharedBlockingDriver, Sink};
+use crate::query::{DataRow, Request};
+
+macro_rules! connections {
+    ($($type:ty),*) => {$(
+        executors!(@impl Sqlite, Blocking::shared, |connection: &Connection| connection,
+            &'a $type, &'a mut $type, &'a &$type, &'a &mut $type, &'a mut &mut $type);
+    )*};
+}
+
+connections!(Connection, Transaction<'_>, Savepoint<'_>, MutexGuard<'_, Connection>, Rc<Connection>);
+
+impl SharedBlockingDriver for Connection {
+    fn fetch(&self, request: &Request, sink: &mut dyn Sink) -> Result<u64> {
+        match pin!(fetch(self, request, sink)).poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(ended) => ended,
+            Poll::Pending => unreachable!("only a stream's sink pauses"),
+        }
+    }
+
+    fn stream<'a>(&'a self, request: &'a Request, sink: &'a mut dyn Sink) -> LocalFuture<'a, u64> {
+        Box::pin(fetch(self, request, sink))
+    }
+}
+
+async fn fetch(connection: &Connection, request: &Request, sink: &mut dyn Sink) -> Result<u64> {
+    let statement = sqlite::statement(request, Habit::Rusqlite);
+    let (mut kept, mut once);
+    let prepared = if statement.is_kept {
+        kept = connection.prepare_cached(&statement.sql)?;
+        &mut *kept
+    } else {
+        once = connection.prepare(&statement.sql)?;
+        &mut once
+    };
+    // `?2` alone has two parameters, and a declared one need not be used.
+    for (number, value) in (1..=prepared.parameter_count()).zip(statement.values) {
+        prepared.raw_bind_parameter(number, ToSqlOutput::Borrowed(argument(value)))?;
+    }
+    let only_reads = prepared.readonly();
+    let mut rows = prepared.raw_query();
+    while let Some(row) = rows.next()? {
+        sink.accept_data(row)?;
+        sink.pause().await;
+    }
+    let changes = if only_reads { 0 } else { connection.changes() };
+    sqlite::finish(request, sink, changes, connection.last_insert_rowid())
+}
+
+fn argument(value: Datum<'_>) -> ValueRef<'_> {
+    match value {
+        Datum::Null => ValueRef::Null,
+        Datum::Integer(number) => ValueRef::Integer(number),
+        Datum::Real(number) => ValueRef::Real(number),
+        Datum::Text(text) => ValueRef::Text(text),
+        other => ValueRef::Blob(other.bytes()),
+    }
+}
+
+impl DataRow for Row<'_> {
+    fn name(&self, index: usize) -> Option<&str> {
+        self.as_ref().column_name(index).ok()
+    }
+
+    fn datum(&self, index: usize) -> Result<Option<Datum<'_>>> {
+        Ok(Some(match self.get_ref(index) {
+            Ok(ValueRef::Null) => Datum::Null,
+            Ok(ValueRef::Integer(number)) => Datum::Integer(number),
+            Ok(ValueRef::Real(number)) => Datum::Real(number),
+            Ok(ValueRef::Text(text)) => Datum::Text(text),
+            Ok(ValueRef::Blob(bytes)) => Datum::Blob(bytes),
+            Err(rusqlite::Error::InvalidColumnIndex(_)) => return Ok(None),
+            Err(error) => return Err(error.into()),
+        }))
+    }
+}
+
+/// Also for what the driver returns itself, such as a deferred constraint's error from `commit`.
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        let ours = match &error {
+            rusqlite::Error::SqliteFailure(failure, Some(message))
+            | rusqlite::Error::SqlInputError { error: failure, msg: message, .. } => {
+                sqlite::refusal(failure.extended_code, message)
+            }
+            rusqlite::Error::SqliteFailure(failure, None) => {
+                sqlite::refusal(failure.extended_code, &failure.to_string())
+            }
+            _ => Error::new(ErrorKind::Driver, error.to_string()),
+        };
+        ours.caused_by(error)
+    }
+}
