@@ -22,7 +22,13 @@ macro_rules! connections {
     )*};
 }
 
-connections!(Connection, Transaction<'_>, Savepoint<'_>, MutexGuard<'_, Connection>, Rc<Connection>);
+connections!(
+    Connection,
+    Transaction<'_>,
+    Savepoint<'_>,
+    MutexGuard<'_, Connection>,
+    Rc<Connection>
+);
 
 impl SharedBlockingDriver for Connection {
     fn fetch(&self, request: &Request, sink: &mut dyn Sink) -> Result<u64> {

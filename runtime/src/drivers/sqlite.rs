@@ -11,7 +11,12 @@ pub(super) fn statement(request: &Request, habit: Habit) -> Statement<'_> {
 }
 
 /// Ends a statement. If it changed no row, the connection's last rowid is an earlier one's.
-pub(super) fn finish(request: &Request, sink: &mut dyn Sink, changes: u64, rowid: i64) -> Result<u64> {
+pub(super) fn finish(
+    request: &Request,
+    sink: &mut dyn Sink,
+    changes: u64,
+    rowid: i64,
+) -> Result<u64> {
     if request.wants_id && changes > 0 {
         sink.accept_data(&Datum::Integer(rowid))?;
     }
@@ -28,7 +33,9 @@ pub(super) fn refusal(code: i32, message: &str) -> Error {
         275 => (ErrorKind::CheckViolation, Some(Named { constraint: subject, ..Named::default() })),
         787 => (ErrorKind::ForeignKeyViolation, None),
         // RESTRICT works as a trigger, and has a trigger's code.
-        1811 if message == "FOREIGN KEY constraint failed" => (ErrorKind::ForeignKeyViolation, None),
+        1811 if message == "FOREIGN KEY constraint failed" => {
+            (ErrorKind::ForeignKeyViolation, None)
+        }
         // BUSY_SNAPSHOT: another connection has written since this transaction began to read.
         517 => (ErrorKind::SerializationFailure, None),
         // IOERR, CANTOPEN and MISUSE.

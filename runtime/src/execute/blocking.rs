@@ -66,9 +66,9 @@ impl<'a> Mode for Blocking<'a> {
     fn run<R: Send + 'static, C: Cardinality>(self, query: Query<R, C>) -> Result<C::Output<R>> {
         let (request, mut receiver) = Receiver::open(query, None)?;
         let ended = match self.0 {
- Handle::Shared(driver) => driver.fetch(&request, &mut receiver),
- Handle::Exclusive(driver) => driver.fetch(&request, &mut receiver),
-};
+            Handle::Shared(driver) => driver.fetch(&request, &mut receiver),
+            Handle::Exclusive(driver) => driver.fetch(&request, &mut receiver),
+        };
         receiver.output::<C>(&request, ended)
     }
 
@@ -77,9 +77,9 @@ impl<'a> Mode for Blocking<'a> {
             Box::pin(async move {
                 let (request, mut receiver) = Receiver::open(query, Some(slot))?;
                 let ended = match self.0 {
- Handle::Shared(driver) => driver.stream(&request, &mut receiver).await,
- Handle::Exclusive(driver) => driver.stream(&request, &mut receiver).await,
-};
+                    Handle::Shared(driver) => driver.stream(&request, &mut receiver).await,
+                    Handle::Exclusive(driver) => driver.stream(&request, &mut receiver).await,
+                };
                 receiver.close::<C>(&request, ended)
             })
         }))

@@ -80,7 +80,10 @@ impl Kind {
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Kind::Builtin { name, .. } | Kind::Extension(name) | Kind::Sqlite(name) | Kind::Mysql(name) => f.write_str(name),
+            Kind::Builtin { name, .. }
+            | Kind::Extension(name)
+            | Kind::Sqlite(name)
+            | Kind::Mysql(name) => f.write_str(name),
             Kind::Enum => f.write_str("an enum"),
             Kind::Composite => f.write_str("a composite type"),
             Kind::Array(element) => write!(f, "an array of {element}"),

@@ -222,7 +222,8 @@ mod tests {
         ] {
             assert_eq!(read(text).as_deref(), Some(expected));
         }
-        for time in ["", "24:00", "12:60", "12:30:05.", "12:30:05.0123456789", "12:30+", "12:30 pm"] {
+        for time in ["", "24:00", "12:60", "12:30:05.", "12:30:05.0123456789", "12:30+", "12:30 pm"]
+        {
             assert_eq!(read(&format!("2025-03-01 {time}")), None, "{time}");
         }
         assert_eq!((read(""), read("2025-3-1"), read("２025-03-01")), (None, None, None));

@@ -164,7 +164,8 @@ fn integer_or_real(digits: &str, out: Output<'_>) -> Result<(), BoxError> {
     if let Ok(number) = integer::<i64>(Datum::Decimal(digits)) {
         return out.integer(number);
     }
-    let lost = || format!("{digits:.60} has more digits than a real keeps: store it in a TEXT column");
+    let lost =
+        || format!("{digits:.60} has more digits than a real keeps: store it in a TEXT column");
     out.real(as_real(digits).ok_or_else(lost)?)
 }
 
@@ -198,6 +199,8 @@ fn decimal(datum: Datum<'_>) -> Result<rust_decimal::Decimal, Misfit> {
     let number = numeric(datum)?;
     let digits = number.as_str();
     // Parsing rounds, which does no harm if it drops only zeros.
-    let rounded = || digits.parse().ok().filter(|n: &rust_decimal::Decimal| same_digits(&n.to_string(), digits));
+    let rounded = || {
+        digits.parse().ok().filter(|n: &rust_decimal::Decimal| same_digits(&n.to_string(), digits))
+    };
     rust_decimal::Decimal::from_str_exact(digits).ok().or_else(rounded).ok_or(TOO_LONG)
 }

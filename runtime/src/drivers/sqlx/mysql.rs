@@ -138,13 +138,18 @@ impl Format {
             (Format::Float, 8) => Datum::Real(f64::from_bits(little_endian())),
             (Format::Decimal, _) => Datum::Decimal(str::from_utf8(bytes).ok()?),
             (Format::Date | Format::Datetime, _) => {
-                let [y0, y1, month, day, hours, minutes, seconds, fraction @ ..] = padded::<11>(bytes)?;
+                let [y0, y1, month, day, hours, minutes, seconds, fraction @ ..] =
+                    padded::<11>(bytes)?;
                 let time = Span::new(hours.into(), minutes, seconds, nanoseconds(fraction)?);
                 let day = Day { year: u16::from_le_bytes([y0, y1]), month, day };
-                Datum::Moment(Moment { day, time: matches!(self, Format::Datetime).then_some(time) })
+                Datum::Moment(Moment {
+                    day,
+                    time: matches!(self, Format::Datetime).then_some(time),
+                })
             }
             (Format::Time, _) => {
-                let [sign, d0, d1, d2, d3, hours, minutes, seconds, fraction @ ..] = padded::<12>(bytes)?;
+                let [sign, d0, d1, d2, d3, hours, minutes, seconds, fraction @ ..] =
+                    padded::<12>(bytes)?;
                 let days = u32::from_le_bytes([d0, d1, d2, d3]);
                 let hours = days.checked_mul(24)?.checked_add(hours.into())?;
                 let Span(length) = Span::new(hours, minutes, seconds, nanoseconds(fraction)?);

@@ -13,7 +13,8 @@ pub(super) fn refusal(error: &dyn DatabaseError) -> Option<Error> {
 }
 
 fn classify<'a>(number: u16, sqlstate: Option<&str>, message: &'a str) -> (ErrorKind, Named<'a>) {
-    let between = |open, close| Some(message.split_once::<&str>(open)?.1.split_once::<char>(close)?.0);
+    let between =
+        |open, close| Some(message.split_once::<&str>(open)?.1.split_once::<char>(close)?.0);
     let named = |constraint, table, column| Named { constraint, table, column };
     let in_table = || named(between("CONSTRAINT `", '`'), between("`.`", '`'), None);
     match number {
@@ -42,7 +43,8 @@ mod tests {
     /// The tests crate has MariaDB's messages from the server.
     #[test]
     fn mysql_8_has_messages_of_its_own() {
-        let (kind, named) = classify(1062, None, "Duplicate entry 'a' for key 'b' for key 'users.name'");
+        let (kind, named) =
+            classify(1062, None, "Duplicate entry 'a' for key 'b' for key 'users.name'");
         assert_eq!(kind, ErrorKind::UniqueViolation);
         assert_eq!((named.table, named.constraint), (Some("users"), Some("name")));
         let (kind, named) = classify(3819, None, "Check constraint 'has_name' is violated.");

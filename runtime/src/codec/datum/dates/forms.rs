@@ -153,7 +153,8 @@ pub(super) fn instant_text<T: Counted>(time: &T, out: Output<'_>) -> Result<(), 
             }
         })
     };
-    let (spaced, shortest) = (text(' ', T::STYLE.fraction(), false), text('T', Fraction::Shortest, true));
+    let (spaced, shortest) =
+        (text(' ', T::STYLE.fraction(), false), text('T', Fraction::Shortest, true));
     match T::STYLE {
         Style::Chrono => out.text_by_habit(spaced, text('T', Fraction::Threes, false)),
         Style::Time => out.text_by_habit(spaced, shortest),
