@@ -40,3 +40,28 @@ pip_install() (
     chmod 755 "$partial"
     mv --no-target-directory "$partial" "$folder" 2>/dev/null || [[ -d $folder ]]
 )
+
+readonly server_user=nobody
+
+# make_work_folder NAME: sets $work to a new folder that the server's user can write to.
+make_work_folder() {
+    # Root's own TMPDIR may be closed to that user.
+    if [[ $EUID -eq 0 ]]; then
+        work=$(mktemp -d "/tmp/rowproof-$1.XXXXXX")
+        chown "$server_user" "$work"
+    else
+        work=$(mktemp -d --tmpdir "rowproof-$1.XXXXXX")
+    fi
+}
+
+as_server() (
+    cd "$work" || exit
+    if [[ $EUID -eq 0 ]]; then
+        exec setpriv --reuid "$server_user" --regid "$(id -g "$server_user")" --clear-groups "$@"
+    fi
+    exec "$@"
+)
+
+free_port() {
+    python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])'
+}
