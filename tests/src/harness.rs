@@ -10,23 +10,29 @@ use rowproof::{Query, Result};
 use rowproof_server::{Password, Server};
 use tokio::runtime::Runtime;
 
-const SCHEMA: &str = include_str!("../../catalog-fixtures/oddities/0001_schema.sql");
+pub(crate) const SCHEMA: &str = include_str!("../../catalog-fixtures/oddities/0001_schema.sql");
 
 /// Makes two tests of each function that takes a [`Db`]. One runs it on the engine: embedded, and
-/// through `serve`. The other runs it on PostgreSQL.
+/// through `serve`. The other runs it on PostgreSQL. `on` gives another schema than this crate's.
 macro_rules! everywhere {
     ($($test:ident),* $(,)?) => {
+        everywhere!(@ &crate::harness::engine_schema(), crate::harness::SCHEMA; $($test),*);
+    };
+    (on $schema:expr; $($test:ident),*) => {
+        everywhere!(@ $schema, $schema; $($test),*);
+    };
+    (@ $on_the_engine:expr, $on_postgresql:expr; $($test:ident),*) => {
         mod engine {$(
             #[test]
             fn $test() {
-                crate::harness::on_the_engine(super::$test);
+                crate::harness::on_the_engine($on_the_engine, super::$test);
             }
         )*}
         mod postgresql {$(
             #[test]
             #[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
             fn $test() {
-                crate::harness::on_each_driver(super::$test);
+                crate::harness::on_each_driver_with($on_postgresql, super::$test);
             }
         )*}
     };
@@ -148,12 +154,18 @@ pub(crate) struct Db {
 }
 
 pub(crate) fn on_each_driver(test: impl Fn(&mut Db)) {
+    on_each_driver_with(SCHEMA, test);
+}
+
+pub(crate) fn on_each_driver_with(schema: &str, test: impl Fn(&mut Db)) {
     for name in ["postgres", "tokio-postgres", "deadpool", "sqlx"] {
-        test(&mut Db::open(name, Scratch::migrated()));
+        let scratch = Scratch::empty();
+        scratch.execute(schema);
+        test(&mut Db::open(name, scratch));
     }
 }
 
-pub(crate) fn on_the_engine(test: impl Fn(&mut Db)) {
+pub(crate) fn on_the_engine(schema: &str, test: impl Fn(&mut Db)) {
     let embedded = || Scratch {
         url: String::new(),
         host: Host::Embedded(Database::open_in_memory().unwrap()),
@@ -161,7 +173,7 @@ pub(crate) fn on_the_engine(test: impl Fn(&mut Db)) {
     for name in ["embedded", "pool", "tokio-postgres", "sqlx"] {
         let scratch =
             if matches!(name, "embedded" | "pool") { embedded() } else { Scratch::served() };
-        scratch.execute(&engine_schema());
+        scratch.execute(schema);
         test(&mut Db::open(name, scratch));
     }
 }

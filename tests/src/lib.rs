@@ -10,6 +10,8 @@ mod embedded;
 #[cfg(test)]
 mod example;
 #[cfg(test)]
+mod fixtures;
+#[cfg(test)]
 mod generated;
 #[cfg(test)]
 mod harness;
