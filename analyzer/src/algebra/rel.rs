@@ -157,7 +157,7 @@ pub struct Aggregation {
     pub keys: Vec<(ColumnId, Expr)>,
     /// The grouping sets, as positions in `keys`. A plain GROUP BY has one.
     pub sets: Vec<Vec<usize>>,
-    /// Ungrouped columns that a primary key among the keys determines.
+    /// Ungrouped columns, from some row of the group. In PostgreSQL a key determines them.
     pub carried: Vec<ColumnId>,
     pub calls: Vec<(ColumnId, AggregateCall)>,
     /// `GROUPING(…)`, over positions in `keys`.

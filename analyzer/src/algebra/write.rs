@@ -1,7 +1,7 @@
 //! INSERT, UPDATE, DELETE and MERGE. RETURNING is a projection above the write.
 
 use super::{ColumnId, Expr, Rel, RowColumns, Scan};
-use crate::clauses::MergeMatch;
+use crate::clauses::{MergeMatch, Resolution};
 use crate::ids::Slot;
 
 #[derive(Clone, Debug)]
@@ -13,6 +13,10 @@ pub struct Write {
     pub returned: RowColumns,
     pub old: RowColumns,
     pub new: RowColumns,
+    /// What becomes of a row that breaks a constraint, if the statement says so.
+    pub resolution: Option<Resolution>,
+    /// The ON CONFLICT clauses after an INSERT's first.
+    pub later_conflicts: Vec<OnConflict>,
 }
 
 #[derive(Clone, Debug)]

@@ -158,9 +158,13 @@ impl Binder<'_> {
     }
 
     pub(super) fn call(&mut self, call: &ast::Call, span: Span) -> Result<Expr> {
+        if let Some(column) = self.column_call(call, span)? {
+            return Ok(column);
+        }
         let mark = self.references.len();
         let sorted = call.order.iter().filter(|_| call.within_group).map(|item| &item.expr);
-        let args = self.exprs(call.args.iter().map(|arg| &arg.value).chain(sorted))?;
+        let written = call.args.iter().map(|arg| &arg.value).chain(sorted);
+        let args = self.in_arguments(call, |binder| binder.exprs(written))?;
         let filter =
             call.filter.as_ref().map(|filter| self.boolean(filter, "FILTER")).transpose()?;
         let field = self.as_field(call, &args, span);

@@ -1,13 +1,11 @@
-//! WITH clauses, recursive ones included.
+//! WITH clauses, and the reading of their members.
 
 use super::binder::{Binder, Bound, consequence};
 use super::scope::{CteName, CteState};
-use crate::algebra::{
-    ColumnId, Cte, Expr, ExprKind, NullRule, Op, Output, Rel, SetOperation, Special,
-};
+use crate::algebra::{ColumnId, Cte, Op, Output, Rel};
 use crate::clauses::SetOperator;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::ids::TypeId;
+use crate::dialect::Recursion;
 use crate::span::Span;
 use crate::syntax::ast::{self, Body, Name};
 
@@ -33,7 +31,7 @@ pub(super) fn renamed<T>(
     Ok(columns)
 }
 
-fn columns_of(cte: &ast::Cte, outputs: &[Output]) -> Result<Vec<(String, ColumnId)>> {
+pub(super) fn columns_of(cte: &ast::Cte, outputs: &[Output]) -> Result<Vec<(String, ColumnId)>> {
     renamed(
         outputs.iter().map(|output| (output.name.clone(), output.column)).collect(),
         &cte.name,
@@ -41,11 +39,15 @@ fn columns_of(cte: &ast::Cte, outputs: &[Output]) -> Result<Vec<(String, ColumnI
     )
 }
 
+fn mentions(cte: &ast::Cte, name: &Name) -> bool {
+    cte.mentions.iter().any(|table| name.is(table))
+}
+
 impl Binder<'_> {
     pub(super) fn with_clause(&mut self, with: &ast::With) {
         let mut waiting: Vec<&ast::Cte> = Vec::new();
         for cte in &with.ctes {
-            if waiting.iter().any(|other| other.name.text == cte.name.text) {
+            if waiting.iter().any(|other| cte.name.is(&other.name.text)) {
                 let message =
                     format!("WITH query name \"{}\" is specified more than once", cte.name.text);
                 self.diagnostics.push(Diagnostic::error(
@@ -63,7 +65,7 @@ impl Binder<'_> {
         while !waiting.is_empty() {
             // In WITH RECURSIVE a member may use a later one, which then goes first.
             let needs = |cte: &ast::Cte, other: &ast::Cte| {
-                !std::ptr::eq(cte, other) && cte.mentions.contains(&other.name.text)
+                !std::ptr::eq(cte, other) && mentions(cte, &other.name)
             };
             let ready =
                 |cte: &&ast::Cte| !with.recursive || !waiting.iter().any(|other| needs(cte, other));
@@ -113,13 +115,13 @@ impl Binder<'_> {
             }
             state = if write.returning.is_some() { state } else { CteState::Silent };
         }
-        let (rel, columns) = match &*cte.query.body {
+        let (rel, mut columns) = match &*cte.query.body {
             Body::SetOperation(union)
                 if recursive
                     && union.operator == SetOperator::Union
-                    && cte.mentions.contains(&cte.name.text) =>
+                    && mentions(cte, &cte.name) =>
             {
-                self.in_level(|binder| binder.recursion(cte, union))?
+                self.as_table(|binder| binder.recursion(cte, union))?
             }
             _ if cte.search.is_some() || cte.cycle.is_some() => {
                 return Err(Diagnostic::error(
@@ -129,10 +131,11 @@ impl Binder<'_> {
                 ));
             }
             _ => {
-                let bound = self.in_level(|binder| binder.typed_query(&cte.query))?;
+                let bound = self.as_table(|binder| binder.typed_query(&cte.query))?;
                 (bound.rel, columns_of(cte, &bound.outputs)?)
             }
         };
+        self.tell_apart(&mut columns, cte.name.span)?;
         let outer = self.outer_references(mark);
         let ids = columns.iter().map(|(_, id)| *id).collect();
         let entry = self.declare(&cte.name);
@@ -142,130 +145,11 @@ impl Binder<'_> {
         Ok(())
     }
 
-    /// The entry of the recursive query whose body is the current level.
-    fn own_entry(&mut self, name: &Name) -> Result<&mut CteName> {
-        let depth = self.levels.len() - 2;
-        self.levels[depth].ctes.iter_mut().find(|cte| cte.name == name.text).ok_or_else(consequence)
-    }
-
-    fn recursion(
-        &mut self,
-        cte: &ast::Cte,
-        union: &ast::SetOperation,
-    ) -> Result<(Rel, Vec<(String, ColumnId)>)> {
-        let (query, name) = (&cte.query, &cte.name);
-        if let Some(with) = &query.with {
-            self.with_clause(with);
-        }
-        let seed = self.in_level(|binder| binder.typed_query(&union.left))?;
-        let seed_types: Vec<TypeId> = seed.outputs.iter().map(|output| output.ty).collect();
-        let mut working = columns_of(cte, &seed.outputs)?;
-        let added = self.added_columns(cte, &working)?;
-        working.extend(added.iter().map(|(name, id, _)| (name.clone(), *id)));
-        let entry = self.own_entry(name)?;
-        (entry.state, entry.columns, entry.added) = (CteState::Recursing(0), working, added.len());
-        let step = self.in_level(|binder| binder.query(&union.right))?;
-        let entry = self.own_entry(name)?;
-        let (index, recurses) = (entry.index, entry.state != CteState::Recursing(0));
-        let (mut operation, outputs): (SetOperation, _) = self.set_operation(union, seed, step)?;
-        let mut columns = columns_of(cte, &outputs)?;
-        if !recurses {
-            self.own_entry(name)?.added = 0;
-            let rel = Rel::new(Op::SetOperation(operation), query.span);
-            return Ok((self.close(Bound { rel, outputs }, query)?.rel, columns));
-        }
-        if !(query.order.is_empty()
-            && query.limit.is_none()
-            && query.offset.is_none()
-            && query.locks.is_empty())
-        {
-            let message = "a recursive query cannot have ORDER BY, LIMIT, OFFSET or a lock";
-            return Err(Diagnostic::error(Code::NotAllowed, name.span, message));
-        }
-        if let Some((output, first)) =
-            outputs.iter().zip(seed_types).find(|(output, first)| output.ty != *first)
-        {
-            let [first, overall] = [first, output.ty].map(|ty| self.catalog.type_name(ty));
-            let message =
-                format!("this column starts as {first}, but the recursion makes it {overall}");
-            return Err(Diagnostic::error(Code::TypeMismatch, output.span, message)
-                .help(format!("cast it to {overall}")));
-        }
-        let loses_modifier = |(first, next): &(&Expr, &Expr)| {
-            (self.has_modifier(first), self.has_modifier(next)) == (Some(true), Some(false))
-        };
-        if let Some((first, _)) =
-            operation.left.values.iter().zip(&operation.right.values).find(loses_modifier)
-        {
-            let message =
-                "this column starts with a length or precision that the recursion does not keep";
-            let help = format!("cast it to plain {}", self.catalog.type_name(first.ty));
-            return Err(Diagnostic::error(Code::TypeMismatch, first.span, message).help(help));
-        }
-        for (name, _, value) in added {
-            let id = self.new_column(&name, value.ty);
-            operation.columns.push(id);
-            operation.left.values.push(value.clone());
-            operation.right.values.push(value);
-            columns.push((name, id));
-        }
-        Ok((Rel::new(Op::Recursion { cte: index, union: operation }, query.span), columns))
-    }
-
-    /// The columns that SEARCH and CYCLE add, each with a value that stands for its bookkeeping.
-    fn added_columns(
-        &mut self,
-        cte: &ast::Cte,
-        own: &[(String, ColumnId)],
-    ) -> Result<Vec<(String, ColumnId, Expr)>> {
-        let mut added = Vec::new();
-        let mut add = |binder: &mut Self, kind, by: &[Name], name: &Name, args, ty| {
-            if let Some(missing) = by.iter().find(|by| own.iter().all(|(name, _)| *name != by.text))
-            {
-                let message = format!("\"{}\" has no column \"{}\"", cte.name.text, missing.text);
-                return Err(
-                    Diagnostic::error(Code::UnknownColumn, missing.span, message).state("42601")
-                );
-            }
-            // The options are the positions of the columns that it tracks.
-            let position = |by: &Name| own.iter().position(|(name, _)| *name == by.text);
-            let positions: Vec<_> =
-                by.iter().filter_map(position).map(|at| at.to_string()).collect();
-            let options = positions.join(", ");
-            let special =
-                ExprKind::Special(Special { name: kind, options, nulls: NullRule::Total });
-            added.push((
-                name.text.clone(),
-                binder.new_column(&name.text, ty),
-                Expr::new(special, args, ty, name.span),
-            ));
-            Ok(())
-        };
-        if let Some(search) = &cte.search {
-            let (kind, ty) = match search.depth_first {
-                true => ("search depth first", TypeId::RECORD_ARRAY),
-                false => ("search breadth first", TypeId::RECORD),
-            };
-            add(self, kind, &search.by, &search.set, Vec::new(), ty)?;
-        }
-        if let Some(cycle) = &cte.cycle {
-            let (marks, ty) = match &cycle.marks {
-                Some((yes, no)) => {
-                    self.exprs([yes, no]).and_then(|marks| self.unify(marks, "CYCLE"))?
-                }
-                None => (Vec::new(), TypeId::BOOL),
-            };
-            add(self, "cycle mark", &cycle.by, &cycle.set, marks, ty)?;
-            add(self, "cycle path", &cycle.by, &cycle.path, Vec::new(), TypeId::RECORD_ARRAY)?;
-        }
-        Ok(added)
-    }
-
     /// Reads the common table expression of this name, if there is one. Also gives how many of the
     /// last columns `*` leaves out.
     pub(super) fn cte_scan(&mut self, name: &Name) -> Result<Option<(Bound, usize)>> {
         let position = |depth: usize| {
-            Some((depth, self.levels[depth].ctes.iter().position(|cte| cte.name == name.text)?))
+            Some((depth, self.levels[depth].ctes.iter().position(|cte| name.is(&cte.name))?))
         };
         let Some((depth, at)) = (0..self.levels.len()).rev().find_map(position) else {
             return Ok(None);
@@ -275,6 +159,7 @@ impl Binder<'_> {
             bad_recursion(name.span, format!("\"{}\" cannot refer to itself {place}", name.text))
         };
         let within = &self.levels[depth + 1..];
+        let rule = self.structure().queries.recursion;
         match cte.state {
             CteState::Done => {}
             CteState::Broken => return Err(consequence()),
@@ -289,10 +174,12 @@ impl Binder<'_> {
             CteState::Recursing(_) if within.iter().any(|level| level.in_expression) => {
                 return Err(recursive("in a subquery"));
             }
-            CteState::Recursing(_) if within.iter().any(|level| level.padded > 0) => {
+            CteState::Recursing(_)
+                if rule != Recursion::Widening && within.iter().any(|level| level.padded > 0) =>
+            {
                 return Err(recursive("on the optional side of an outer join or after EXCEPT"));
             }
-            CteState::Recursing(0) => {
+            CteState::Recursing(reads) if reads == 0 || rule != Recursion::Exact => {
                 self.levels[depth].ctes[at].state = CteState::Recursing(1);
                 self.level().recurses = true;
             }

@@ -62,9 +62,12 @@ impl Binder<'_> {
         let bound = match &*item.source {
             Source::Table { name, only, sample } => self.table(name, *only, sample.as_ref(), alias),
             Source::Subquery { query, lateral } => {
-                let bind = |binder: &mut Self| binder.in_level(|binder| binder.typed_query(query));
+                let bind = |binder: &mut Self| binder.as_table(|binder| binder.typed_query(query));
                 let bound = if *lateral { self.laterally(bind) } else { bind(self) };
                 bound.and_then(|bound| self.derived(bound, None, alias, item.span))
+            }
+            Source::Functions { calls, .. } if self.is_table_search(calls) => {
+                self.searched_table(&calls[0], alias, item.span)
             }
             Source::Functions { calls, ordinality } => self
                 .laterally(|binder| binder.table_functions(calls, *ordinality, alias, item.span)),
@@ -82,7 +85,7 @@ impl Binder<'_> {
     }
 
     /// Binds with the FROM items to the left in sight.
-    fn laterally<T>(&mut self, bind: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn laterally<T>(&mut self, bind: impl FnOnce(&mut Self) -> T) -> T {
         let level = self.level();
         std::mem::swap(&mut level.ranges, &mut level.lateral);
         let result = bind(self);
@@ -91,7 +94,7 @@ impl Binder<'_> {
         result
     }
 
-    fn table(
+    pub(super) fn table(
         &mut self,
         name: &QualifiedName,
         only: bool,
@@ -146,13 +149,22 @@ impl Binder<'_> {
     pub(super) fn row_of(&mut self, id: RelationId, span: Span) -> (RowColumns, Range) {
         let relation = self.catalog.relation(id);
         let (mut row, mut columns, mut hidden) = (RowColumns::default(), Vec::new(), Vec::new());
+        let mut rowid = None;
         for (slot, column) in relation.live_columns() {
             let column_id = self.new_column(&column.name, column.ty);
             self.columns[column_id.0].origin = Some((id, slot));
             self.bindings[column_id.0].has_modifier =
                 relation.is_table().then_some(!column.modifier.is_empty());
             row.slots.push((slot, column_id));
-            columns.push((column.name.clone(), self.column_expr(column_id, span)));
+            let entry = (column.name.clone(), self.column_expr(column_id, span));
+            if relation.rowid == Some(slot) {
+                rowid = Some(entry.clone());
+            }
+            match column.hidden {
+                true if relation.rowid == Some(slot) => {}
+                true => hidden.push(entry),
+                false => columns.push(entry),
+            }
         }
         if !matches!(relation.kind, RelationKind::View(_) | RelationKind::SystemView) {
             for (name, ty) in self.typing.system_columns() {
@@ -168,6 +180,7 @@ impl Binder<'_> {
             table: Some(id),
             columns: columns.into(),
             hidden: hidden.into(),
+            rowid,
             whole: Some(self.column_expr(whole, span)),
             span,
             ..Range::default()
@@ -203,11 +216,14 @@ impl Binder<'_> {
     ) -> Result<Item> {
         let ids: Vec<ColumnId> = bound.outputs.iter().map(|output| output.column).collect();
         ids.iter().for_each(|id| self.bindings[id.0].level = self.levels.len());
-        let columns = bound
+        let mut columns: Vec<_> = bound
             .outputs
             .iter()
             .map(|output| (output.name.clone(), self.output_expr(output)))
             .collect();
+        if alias.is_none_or(|alias| alias.columns.is_empty()) {
+            self.tell_apart(&mut columns, span)?;
+        }
         self.aliased(bound.rel, columns, own_name, alias, span)
     }
 

@@ -6,7 +6,7 @@ use super::scope::Clause;
 use crate::algebra::{Aggregation, ColumnId, Expr, ExprKind, Op, Rel};
 use crate::catalog::IndexKey;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::dialect::Need;
+use crate::dialect::{AliasReach, LoneHaving, Need};
 use crate::span::Span;
 use crate::syntax::ast::{self, GroupItem};
 
@@ -17,6 +17,12 @@ const MOST_SETS: usize = 4096;
 pub(super) struct Groups {
     keys: Vec<Expr>,
     sets: Vec<Vec<usize>>,
+}
+
+impl Groups {
+    pub(super) fn keys(&self) -> &[Expr] {
+        &self.keys
+    }
 }
 
 fn too_many(span: Span) -> Diagnostic {
@@ -107,7 +113,11 @@ impl Binder<'_> {
     ) -> Result<usize> {
         let is_input = match &*item.kind {
             ast::ExprKind::Column(names) if names.len() == 1 => {
-                Self::column_in(&self.level().ranges, &names[0])?.is_some()
+                match Self::column_in(&self.level().ranges, &names[0]) {
+                    // The select list may say which of two columns is meant.
+                    Err(_) if self.structure().names.aliases == AliasReach::AfterWhere => false,
+                    column => column?.is_some(),
+                }
             }
             _ => false,
         };
@@ -160,13 +170,20 @@ impl Binder<'_> {
         &mut self,
         input: Rel,
         Groups { keys, mut sets }: Groups,
-        having: bool,
+        having: Option<Span>,
         above: Vec<&mut Expr>,
         windows: &[ColumnId],
     ) -> Result<Rel> {
         let mut results = self.group_results();
-        if sets.is_empty() && results.is_empty() && !having {
-            return Ok(input);
+        if sets.is_empty() && results.is_empty() {
+            match (having, self.structure().queries.lone_having) {
+                (None, _) | (_, LoneHaving::Filters) => return Ok(input),
+                (Some(span), LoneHaving::Refused) => {
+                    let message = "HAVING needs GROUP BY or an aggregate";
+                    return Err(Diagnostic::error(Code::Grouping, span, message).help("use WHERE"));
+                }
+                (Some(_), LoneHaving::Groups) => {}
+            }
         }
         if let level @ super::scope::Level { recurses: true, .. } = self.level()
             && let Some((_, call)) = level.aggregates.first()
@@ -220,8 +237,11 @@ impl Binder<'_> {
         ))
     }
 
-    /// An ungrouped column is allowed if its table's primary key is grouped.
+    /// An ungrouped column is allowed if its table's primary key is grouped, or if all are.
     fn carry(&mut self, id: ColumnId, span: Span, keys: &[ColumnId]) -> Result<ColumnId> {
+        if self.structure().queries.bare_columns {
+            return Ok(id);
+        }
         let catalog = self.catalog;
         let determines = |(relation, row): &&(_, crate::algebra::RowColumns)| {
             let grouped = |key: &IndexKey| {

@@ -6,11 +6,23 @@ use crate::algebra::{Expr, Lock, Op, Rel};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::syntax::ast::Locking;
 
+fn lock(clause: &Locking) -> Lock {
+    Lock { mode: clause.mode, of: clause.of.iter().map(|name| name.text.clone()).collect() }
+}
+
 impl Binder<'_> {
     /// Notes a condition that may turn an outer join below it into an inner one.
     pub(super) fn note_filter(&mut self, condition: Option<&Expr>) {
         let filtered = &mut self.level().filtered;
         condition.inspect(|condition| condition.each_column(&mut |id, _| filtered.push(id)));
+    }
+
+    /// The locks of a query that locks the rows which it reads, and so can be of any shape.
+    pub(super) fn source_locks(&mut self, clauses: &[Locking]) -> Result<Vec<Lock>> {
+        self.each(clauses, |binder, clause| {
+            binder.each(&clause.of, |b, name| b.range_named(std::slice::from_ref(name)))?;
+            Ok(lock(clause))
+        })
     }
 
     /// `input` is what the select list is computed from.
@@ -49,10 +61,7 @@ impl Binder<'_> {
                 let error = Diagnostic::error(Code::NotAllowed, clause.span, message);
                 return Err(error.help("name the other tables with OF"));
             }
-            Ok(Lock {
-                mode: clause.mode,
-                of: clause.of.iter().map(|name| name.text.clone()).collect(),
-            })
+            Ok(lock(clause))
         })
     }
 

@@ -5,7 +5,7 @@ use super::scope::Clause;
 use crate::algebra::{Expr, ExprKind, Op, Rel, SortKey};
 use crate::catalog::Comparison;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::dialect::Need;
+use crate::dialect::{AliasReach, Need};
 use crate::ids::TypeId;
 use crate::span::Span;
 use crate::syntax::ast;
@@ -52,8 +52,13 @@ impl Binder<'_> {
         clause: &str,
     ) -> Result<Option<usize>> {
         let visible = &list.targets[..list.visible];
+        let free = self.structure().queries.free_ordering;
+        let is_position = |text: &str| match free {
+            true => text.parse::<i32>().is_ok(),
+            false => self.typing.number(text).0 == TypeId::INT4,
+        };
         match &*item.kind {
-            ast::ExprKind::Number(text) if self.typing.number(text).0 == TypeId::INT4 => {
+            ast::ExprKind::Number(text) if is_position(text) => {
                 let position = text.parse().ok().filter(|n| (1..=visible.len()).contains(n));
                 let outside = || match self.failed() {
                     true => consequence(),
@@ -67,7 +72,9 @@ impl Binder<'_> {
             ast::ExprKind::Number(_)
             | ast::ExprKind::String(_)
             | ast::ExprKind::Null
-            | ast::ExprKind::Bool(_) => {
+            | ast::ExprKind::Bool(_)
+                if !free =>
+            {
                 let message =
                     format!("a constant in {clause} must be a position in the select list");
                 Err(Diagnostic::error(Code::Syntax, item.span, message))
@@ -75,9 +82,10 @@ impl Binder<'_> {
             ast::ExprKind::Column(names) if names.len() == 1 => {
                 self.observe_output(&names[0], visible);
                 let mut named =
-                    visible.iter().enumerate().filter(|(_, target)| target.name == names[0].text);
+                    visible.iter().enumerate().filter(|(_, target)| names[0].is(&target.name));
                 let Some((position, first)) = named.next() else { return Ok(None) };
-                if named.any(|(_, other)| !other.expr.same(&first.expr)) {
+                let takes_first = self.structure().names.aliases == AliasReach::Everywhere;
+                if !takes_first && named.any(|(_, other)| !other.expr.same(&first.expr)) {
                     let message = format!("{clause} \"{}\" is ambiguous", names[0].text);
                     return Err(Diagnostic::error(Code::AmbiguousColumn, item.span, message));
                 }
@@ -153,7 +161,9 @@ impl Binder<'_> {
             self.each(on, |binder, item| binder.target(item, list, "DISTINCT ON"))?;
         if on.is_empty() {
             positions = (0..list.visible).collect();
-            if let Some((_, key)) = order.iter().find(|(position, _)| *position >= list.visible) {
+            if let Some((_, key)) = order.iter().find(|(position, _)| *position >= list.visible)
+                && !self.structure().queries.free_ordering
+            {
                 return Err(invalid(
                     key.expr.span,
                     "SELECT DISTINCT can only be ordered by items of its select list",

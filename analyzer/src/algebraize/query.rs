@@ -6,7 +6,7 @@ use super::scope::{Clause, Range};
 use crate::algebra::{Arm, ColumnId, Expr, ExprKind, Op, Output, Rel, SetOperation};
 use crate::clauses::SetOperator;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::dialect::Need;
+use crate::dialect::{Need, SetOrdering};
 use crate::ids::TypeId;
 use crate::syntax::ast::{self, Body};
 
@@ -24,7 +24,55 @@ pub(super) fn definition_of(rel: &mut Rel, column: ColumnId) -> Option<&mut Expr
     }
 }
 
+/// The position of the select-list item that an arm of a set operation writes as `key`. Order has
+/// no part in a proof, so any computed item passes for a computed key.
+fn position_in_arms(key: &ast::Expr, query: &ast::Query) -> Option<usize> {
+    let matches = |item: &ast::SelectItem| match (&*key.kind, &*item.expr.kind) {
+        (ast::ExprKind::Column(names), own) => {
+            let name = &names[names.len() - 1];
+            item.alias.as_ref().is_some_and(|alias| name.is(&alias.text))
+                || matches!(own, ast::ExprKind::Column(own) if name.is(&own[own.len() - 1].text))
+        }
+        (key, own) => std::mem::discriminant(key) == std::mem::discriminant(own),
+    };
+    match &*query.body {
+        Body::Select(select) => select.items.iter().position(matches),
+        Body::SetOperation(both) => {
+            position_in_arms(key, &both.left).or_else(|| position_in_arms(key, &both.right))
+        }
+        _ => None,
+    }
+}
+
+/// Replaces a key of a set operation's ORDER BY with the position of the result that it names.
+fn to_position(key: &mut ast::Expr, results: &SelectList, query: &ast::Query) {
+    while let ast::ExprKind::Collate(inner, _) = &*key.kind {
+        *key = inner.clone();
+    }
+    let named = match &*key.kind {
+        ast::ExprKind::Number(_) => return,
+        ast::ExprKind::Column(names) => {
+            results.targets.iter().position(|target| names[names.len() - 1].is(&target.name))
+        }
+        _ => None,
+    };
+    if let Some(position) = named.or_else(|| position_in_arms(key, query)) {
+        *key.kind = ast::ExprKind::Number((position + 1).to_string());
+    }
+}
+
 impl Binder<'_> {
+    /// Refuses a LIMIT after IN, ANY or ALL where the server does.
+    pub(super) fn check_compared_query(&self, query: &ast::Query) -> Result<()> {
+        let Some(limit) = query.limit.as_ref().filter(|_| !self.structure().queries.limit_after_in)
+        else {
+            return Ok(());
+        };
+        let message = "a subquery after IN, ANY or ALL cannot have a LIMIT";
+        let error = Diagnostic::error(Code::NotAllowed, limit.span, message);
+        Err(error.help("put it in another: `SELECT * FROM (… LIMIT n) AS limited`"))
+    }
+
     /// Binds a query in the current level. An output that is an untyped literal or parameter stays
     /// untyped, for a UNION or an INSERT around it to decide.
     pub(super) fn query(&mut self, query: &ast::Query) -> Result<Bound> {
@@ -34,7 +82,7 @@ impl Binder<'_> {
         match &*query.body {
             Body::Select(select) => self.select(select, query),
             Body::Values(rows) => self.values(rows, query),
-            Body::Write(write) => self.write(write, query.span),
+            Body::Write(write) => self.write(write, query),
             Body::SetOperation(operation) => {
                 let left = self.in_level(|binder| binder.query(&operation.left));
                 let left = self.recover(left);
@@ -53,7 +101,13 @@ impl Binder<'_> {
     pub(super) fn typed_query(&mut self, query: &ast::Query) -> Result<Bound> {
         let mut bound = self.query(query)?;
         for position in 0..bound.outputs.len() {
-            self.type_output(&mut bound, position, TypeId::TEXT)?;
+            let output = &mut bound.outputs[position];
+            if output.ty == TypeId::UNKNOWN
+                && let Some(expr) = definition_of(&mut bound.rel, output.column)
+            {
+                *expr = self.settle(expr.clone())?;
+                (output.ty, self.columns[output.column.0].ty) = (expr.ty, expr.ty);
+            }
         }
         Ok(bound)
     }
@@ -146,7 +200,8 @@ impl Binder<'_> {
                     std::mem::replace(&mut row[at], Expr::leaf(ExprKind::Null, ty, query.span));
                 row[at] = binder.implicit(value, ty)?;
             }
-            let name = format!("column{}", at + 1);
+            let (stem, first) = binder.structure().names.values;
+            let name = format!("{stem}{}", first + at);
             Ok(Output { column: binder.new_column(&name, ty), name, ty, span: rows[0][at].span })
         })?;
         let columns = outputs.iter().map(|output| output.column).collect();
@@ -162,7 +217,8 @@ impl Binder<'_> {
         Bound { mut rel, outputs }: Bound,
         query: &ast::Query,
     ) -> Result<Bound> {
-        if let Some(lock) = query.locks.first() {
+        let rules = &self.structure().queries;
+        if let Some(lock) = query.locks.first().filter(|_| !rules.locks_sources) {
             return Err(Diagnostic::error(
                 Code::NotAllowed,
                 lock.span,
@@ -179,12 +235,16 @@ impl Binder<'_> {
                 targets.iter().map(|target| (target.name.clone(), target.expr.clone())).collect();
             self.level().ranges = vec![Range { columns, ..Range::default() }];
             let mut list = SelectList { visible: targets.len(), targets };
-            let order = self.in_clause(Clause::Scalar("this ORDER BY"), |b| {
-                b.order_by(&query.order, &mut list)
-            })?;
+            let mut items = query.order.clone();
+            if rules.set_ordering == SetOrdering::ArmItems {
+                items.iter_mut().for_each(|item| to_position(&mut item.expr, &list, query));
+            }
+            let order =
+                self.in_clause(Clause::Scalar("this ORDER BY"), |b| b.order_by(&items, &mut list))?;
             self.level().ranges.clear();
             if let (Some(extra), Body::SetOperation(_)) =
                 (list.targets.get(list.visible), &*query.body)
+                && rules.set_ordering != SetOrdering::Expressions
             {
                 let message = "a set operation can only be ordered by its result columns";
                 return Err(Diagnostic::error(Code::NotAllowed, extra.expr.span, message));

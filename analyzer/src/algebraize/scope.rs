@@ -3,8 +3,10 @@
 use std::rc::Rc;
 
 use super::binder::{Binder, consequence};
+use super::naming::Aliases;
 use crate::algebra::{AggregateCall, ColumnId, Expr, RowColumns, WindowCall};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::{Rules, Structure};
 use crate::ids::{RelationId, TypeId};
 use crate::span::Span;
 use crate::syntax::ast::{self, Name};
@@ -19,6 +21,8 @@ pub(super) struct Range {
     pub(super) columns: Rc<[(String, Expr)]>,
     /// Columns that `*` leaves out.
     pub(super) hidden: Rc<[(String, Expr)]>,
+    /// The column that `rowid` stands for where no column has that name.
+    pub(super) rowid: Option<(String, Expr)>,
     pub(super) whole: Option<Expr>,
     /// Its columns are reached only through its name, as those of a join's sides are.
     pub(super) qualified_only: bool,
@@ -96,6 +100,13 @@ pub(super) struct Level {
     pub(super) groupings: Vec<(ColumnId, Vec<Expr>)>,
     pub(super) windows: Vec<(ColumnId, WindowCall)>,
     pub(super) window_names: Vec<(Name, ast::WindowSpec)>,
+    pub(super) aliases: Aliases,
+    /// The ON clauses that wait to be bound with WHERE, where that can be done.
+    pub(super) late_conditions: Option<Vec<ast::Expr>>,
+    /// The row that `VALUES(column)` reads.
+    pub(super) proposed: Option<Range>,
+    /// It is a subquery in FROM or WITH.
+    pub(super) is_table: bool,
     /// It is a subquery inside an expression.
     pub(super) in_expression: bool,
     /// How many outer joins can pad the FROM item being bound, or EXCEPT subtracts it.
@@ -114,10 +125,17 @@ fn ambiguous(name: &Name) -> Diagnostic {
 
 impl Range {
     pub(super) fn column(&self, name: &Name) -> Result<Option<&Expr>> {
-        let mut found = self.columns.iter().filter(|(other, _)| *other == name.text);
-        let first =
-            found.next().or_else(|| self.hidden.iter().find(|(other, _)| *other == name.text));
-        if found.next().is_some() { Err(ambiguous(name)) } else { Ok(first.map(|(_, expr)| expr)) }
+        Ok(self.declared(name)?.or(self.rowid_named(name)).map(|(_, expr)| expr))
+    }
+
+    fn declared(&self, name: &Name) -> Result<Option<&(String, Expr)>> {
+        let mut found = self.columns.iter().filter(|(other, _)| name.is(other));
+        let first = found.next().or_else(|| self.hidden.iter().find(|(other, _)| name.is(other)));
+        if found.next().is_some() { Err(ambiguous(name)) } else { Ok(first) }
+    }
+
+    fn rowid_named(&self, name: &Name) -> Option<&(String, Expr)> {
+        self.rowid.as_ref().filter(|_| ["rowid", "oid", "_rowid_"].iter().any(|one| name.is(one)))
     }
 
     fn column_names(&self) -> impl Iterator<Item = &str> {
@@ -147,7 +165,47 @@ pub(super) fn check_distinct_names(earlier: &[Range], later: &[Range]) -> Result
     Ok(())
 }
 
+/// An unqualified name among the ranges of one level, with the name that it was declared by.
+fn entry_in<'r>(ranges: &'r [Range], name: &Name) -> Result<Option<&'r (String, Expr)>> {
+    let mut found = None;
+    for range in ranges.iter().filter(|range| !range.qualified_only) {
+        if let Some(column) = range.declared(name).map_err(|e| qualify_hint(e, ranges, name))?
+            && found.replace(column).is_some()
+        {
+            return Err(qualify_hint(ambiguous(name), ranges, name));
+        }
+    }
+    let mut rowids = ranges.iter().filter_map(|range| range.rowid_named(name));
+    match (found, rowids.next(), rowids.next()) {
+        (None, Some(_), Some(_)) => Err(ambiguous(name)),
+        (found, rowid, _) => Ok(found.or(rowid)),
+    }
+}
+
 impl Binder<'_> {
+    pub(super) fn structure(&self) -> &'static Structure {
+        Rules::of(self.catalog).structure
+    }
+
+    /// Binds a query that is read as a table, in a level of its own.
+    pub(super) fn as_table<T>(&mut self, bind: impl FnOnce(&mut Self) -> T) -> T {
+        self.in_level(|binder| {
+            binder.level().is_table = true;
+            bind(binder)
+        })
+    }
+
+    /// The name under which the column that a reference finds was declared.
+    pub(super) fn declared_name(&self, names: &[Name]) -> Option<String> {
+        let (name, qualifier) = names.split_last()?;
+        if qualifier.is_empty() {
+            let mut levels = self.levels.iter().rev();
+            return Some(levels.find_map(|level| entry_in(&level.ranges, name).ok()?)?.0.clone());
+        }
+        let range = self.range_named(qualifier).ok()?;
+        Some(range.declared(name).ok()?.or(range.rowid_named(name))?.0.clone())
+    }
+
     /// Reads a range's column, at `span`.
     pub(super) fn read(&mut self, column: &Expr, span: Span) -> Result<Expr> {
         self.observe_read(column, span);
@@ -165,15 +223,7 @@ impl Binder<'_> {
 
     /// An unqualified name, among the ranges of one level.
     pub(super) fn column_in(ranges: &[Range], name: &Name) -> Result<Option<Expr>> {
-        let mut found = None;
-        for range in ranges.iter().filter(|range| !range.qualified_only) {
-            if let Some(column) = range.column(name).map_err(|e| qualify_hint(e, ranges, name))?
-                && found.replace(column.clone()).is_some()
-            {
-                return Err(qualify_hint(ambiguous(name), ranges, name));
-            }
-        }
-        Ok(found)
+        Ok(entry_in(ranges, name)?.map(|(_, column)| column.clone()))
     }
 
     pub(super) fn column_reference(&mut self, names: &[Name], span: Span) -> Result<Expr> {
@@ -204,22 +254,25 @@ impl Binder<'_> {
             });
         }
         for depth in (0..self.levels.len()).rev() {
-            if let Some(column) = Self::column_in(&self.levels[depth].ranges, name)? {
+            if let Some(column) = self.name_in_level(depth, name)? {
                 return self.read(&column, span);
             }
         }
         if self.visible_ranges().any(|range| range.broken) {
             return Err(consequence());
         }
+        if name.or_string {
+            return self.expr(&ast::Expr::new(ast::ExprKind::String(name.text.clone()), span));
+        }
         match self.range_named(names) {
-            Ok(range) => self.whole_row(&range, span),
-            Err(_) => Err(self.unknown_column(name)),
+            Ok(range) if self.structure().names.whole_rows => self.whole_row(&range, span),
+            _ => Err(self.unknown_column(name)),
         }
     }
 
     /// `t.f` can also mean `f(t)`.
     fn row_function(&mut self, range: &Range, name: &Name, span: Span) -> Option<Expr> {
-        self.catalog.functions.named(&name.text).next()?;
+        self.catalog.functions.named(&name.text).find(|_| self.structure().names.whole_rows)?;
         let row = self.whole_row(range, span).ok()?;
         self.plain_call(&ast::QualifiedName { schema: None, name: name.clone() }, vec![row], span)
             .ok()
@@ -259,7 +312,7 @@ impl Binder<'_> {
         });
         for level in self.levels.iter().rev() {
             let mut found = level.ranges.iter().filter(|range| {
-                range.name.as_ref() == Some(&name.text)
+                range.name.as_ref().is_some_and(|own| name.is(own))
                     && (range.broken
                         || table.is_none_or(|table| table.is_some() && table == range.table))
             });
@@ -292,7 +345,8 @@ impl Binder<'_> {
         if let Some(alias) = aliased.and_then(|range| range.name.as_ref()) {
             return error.help(format!("this query calls it `{alias}`"));
         }
-        if self.visible_ranges().any(|range| range.column_names().any(|other| other == name.text)) {
+        let has_column = |range: &Range| range.column_names().any(|other| other == name.text);
+        if self.structure().names.whole_rows && self.visible_ranges().any(has_column) {
             return error.help(format!("a field of a column is written `({}).field`", name.text));
         }
         error.suggest(&name.text, self.visible_ranges().filter_map(|range| range.name.as_deref()))
@@ -319,7 +373,7 @@ impl Binder<'_> {
 }
 
 fn qualify_hint(error: Diagnostic, ranges: &[Range], name: &Name) -> Diagnostic {
-    let having = ranges.iter().filter(|range| range.column_names().any(|other| other == name.text));
+    let having = ranges.iter().filter(|range| range.column_names().any(|other| name.is(other)));
     let choices: Vec<String> = having
         .filter_map(|range| Some(format!("`{}.{}`", range.name.as_ref()?, name.text)))
         .collect();

@@ -2,10 +2,13 @@
 //! and then stacked in the order in which they take effect.
 
 use super::binder::{Binder, Bound, consequence};
+use super::grouping::Groups;
+use super::operators::joined;
 use super::ordering::{SelectList, Target};
 use super::scope::Clause;
-use crate::algebra::{ColumnId, Expr, Op, Output, Rel, SortKey};
+use crate::algebra::{ColumnId, Expr, ExprKind, Op, Output, Rel, SortKey};
 use crate::diagnostic::Result;
+use crate::dialect::AliasReach;
 use crate::ids::TypeId;
 use crate::span::Span;
 use crate::syntax::ast;
@@ -19,18 +22,31 @@ pub(super) fn filtered(input: Rel, condition: Option<Expr>) -> Rel {
 impl Binder<'_> {
     pub(super) fn select(&mut self, select: &ast::Select, query: &ast::Query) -> Result<Bound> {
         let span = query.span;
+        let structure = self.structure();
+        self.level().late_conditions = structure.names.on_sees_all.then(Vec::new);
         let source = self.source_list(&select.from).unwrap_or_else(|| Rel::unit(span));
         let windows = self.define_windows(&select.windows);
         self.recover(windows);
         let (mut list, whole) = self.select_list(&select.items);
-        let filter = self.condition(select.filter.as_ref(), Clause::Scalar("WHERE"));
-        let mut having = self.condition(select.having.as_ref(), Clause::Having);
+        let reach = structure.names.aliases;
+        if reach == AliasReach::Everywhere {
+            self.offer_aliases(&list);
+        }
+        let filter = self.filter(select.filter.as_ref());
+        // What a name in HAVING means can depend on GROUP BY.
+        let mut groups = None;
+        if reach == AliasReach::AfterWhere && whole {
+            self.offer_aliases(&list);
+            groups = Some(self.group_by(select, &mut list));
+        }
+        let keys = groups.iter().flatten().flat_map(Groups::keys).cloned().collect::<Vec<_>>();
+        let mut having = self.having(select.having.as_ref(), &keys);
         if !whole {
             return Err(consequence());
         }
         let order = self.order_by(&query.order, &mut list);
         let order = self.recover(order).unwrap_or_default();
-        let groups = self.group_by(select, &mut list);
+        let groups = groups.unwrap_or_else(|| self.group_by(select, &mut list));
         let groups = self.recover(groups);
         let distinct =
             select.distinct.as_ref().map(|on| self.distinct(on, &order, &mut list)).transpose();
@@ -40,13 +56,19 @@ impl Binder<'_> {
         self.note_filter(filter.as_ref());
 
         let mut rel = filtered(source, filter);
+        let mut lock = query.locks.first();
+        if let Some(first) = lock.take_if(|_| structure.queries.locks_sources) {
+            let locks = self.source_locks(&query.locks)?;
+            rel = Rel::new(Op::Lock { input: rel, locks }, first.span);
+        }
         let mut windows = std::mem::take(&mut self.level().windows);
         if let Some(groups) = groups.filter(|_| !self.failed()) {
+            let having_span = select.having.as_ref().map(|having| having.span);
             let window_ids: Vec<ColumnId> = windows.iter().map(|(id, _)| *id).collect();
             let targets = list.targets.iter_mut().map(|target| &mut target.expr);
             let window_exprs = windows.iter_mut().flat_map(|(_, call)| call.exprs_mut());
             let above = targets.chain(&mut having).chain(window_exprs).collect();
-            rel = self.aggregation(rel, groups, select.having.is_some(), above, &window_ids)?;
+            rel = self.aggregation(rel, groups, having_span, above, &window_ids)?;
         }
         rel = filtered(rel, having);
         if !windows.is_empty() {
@@ -57,7 +79,7 @@ impl Binder<'_> {
             rel = Rel::new(Op::Window { input: rel, calls: windows }, span);
         }
         rel = self.lift_sets(rel, list.targets.iter_mut().map(|target| &mut target.expr).collect());
-        let locks = self.locks(&query.locks, &rel, distinct.is_some())?;
+        let locks = lock.map(|_| self.locks(&query.locks, &rel, distinct.is_some())).transpose()?;
         let visible = list.visible;
         let Bound { mut rel, mut outputs } = self.projection(rel, list, span);
         if !order.is_empty() {
@@ -72,15 +94,20 @@ impl Binder<'_> {
             let on = positions.iter().map(|at| outputs[*at].column).collect();
             rel = Rel::new(Op::Distinct { input: rel, on }, span);
         }
-        if let Some(first) = query.locks.first() {
+        if let Some((first, locks)) = lock.zip(locks) {
             rel = Rel::new(Op::Lock { input: rel, locks }, first.span);
         }
         outputs.truncate(visible);
         Ok(Bound { rel: limit.over(rel), outputs })
     }
 
-    pub(super) fn column_name(&self, expr: &ast::Expr) -> String {
-        self.typing.column_name(expr, &|span| self.subquery_names.get(&span).cloned())
+    /// WHERE, with the ON clauses that have waited for it.
+    fn filter(&mut self, filter: Option<&ast::Expr>) -> Option<Expr> {
+        let late = self.level().late_conditions.take().unwrap_or_default();
+        let bind = |condition| self.condition(Some(condition), Clause::Scalar("WHERE"));
+        let conditions: Vec<Expr> = late.iter().chain(filter).filter_map(bind).collect();
+        let span = conditions.last()?.span;
+        Some(joined(ExprKind::And, conditions, span))
     }
 
     /// An item with an error keeps its name, so that its users report nothing more. Also says
@@ -98,7 +125,7 @@ impl Binder<'_> {
             });
             for (name, expr) in columns {
                 let alias = || item.alias.as_ref().map(|alias| alias.text.clone());
-                let name = name.or_else(alias).unwrap_or_else(|| self.column_name(&item.expr));
+                let name = name.or_else(alias).unwrap_or_else(|| self.item_name(item));
                 targets.push(Target { name, expr });
             }
         }

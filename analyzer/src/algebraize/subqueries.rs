@@ -88,6 +88,7 @@ impl Binder<'_> {
         query: &ast::Query,
         span: Span,
     ) -> Result<Expr> {
+        self.check_compared_query(query)?;
         let subquery = self.subquery(SubqueryKind::Any, query);
         let subquery = self.recover(subquery);
         let left = self.expr(left)?;

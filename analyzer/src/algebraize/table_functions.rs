@@ -1,9 +1,10 @@
 //! Function calls in FROM.
 
-use super::binder::{Binder, Bound};
+use super::binder::{Binder, Bound, consequence};
 use super::from::Item;
 use super::scope::Clause;
-use crate::algebra::{Expr, ExprKind, Op, Output, Rel, TableCall};
+use super::select::filtered;
+use crate::algebra::{Expr, ExprKind, NullRule, Op, Output, Rel, Special, TableCall};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::TypeId;
 use crate::span::Span;
@@ -33,7 +34,41 @@ fn separate_unnests(written: &ast::TableCall) -> Vec<ast::TableCall> {
     }
 }
 
+/// The name of a function, taken for that of a table.
+fn any_case(name: &ast::QualifiedName) -> ast::QualifiedName {
+    ast::QualifiedName { name: ast::Name { any_case: true, ..name.name.clone() }, ..name.clone() }
+}
+
 impl Binder<'_> {
+    pub(super) fn is_table_search(&self, calls: &[ast::TableCall]) -> bool {
+        let [written] = calls else { return false };
+        let ast::ExprKind::Call(call) = &*written.call.kind else { return false };
+        self.structure().names.tables_take_arguments
+            && self.catalog.find_relation(&any_case(&call.name)).is_some()
+    }
+
+    /// `table(query)`, which gives the rows of a virtual table that match.
+    pub(super) fn searched_table(
+        &mut self,
+        written: &ast::TableCall,
+        alias: Option<&Alias>,
+        span: Span,
+    ) -> Result<Item> {
+        let ast::ExprKind::Call(call) = &*written.call.kind else { return Err(consequence()) };
+        let mut args = self.laterally(|binder| {
+            binder.in_clause(Clause::Scalar(PLACE), |binder| {
+                binder.each(&call.args, |b, arg| b.expr(&arg.value).and_then(|arg| b.settle(arg)))
+            })
+        })?;
+        let Item { rel, ranges } = self.table(&any_case(&call.name), false, None, alias)?;
+        for (_, column) in ranges[0].columns.iter().chain(&ranges[0].rowid) {
+            args.push(self.read(column, span)?);
+        }
+        let special = Special { name: "search", options: String::new(), nulls: NullRule::Unknown };
+        let matches = Expr::test(ExprKind::Special(special), args, span);
+        Ok(Item { rel: filtered(rel, Some(matches)), ranges })
+    }
+
     pub(super) fn table_functions(
         &mut self,
         written: &[ast::TableCall],

@@ -4,9 +4,11 @@ mod listed;
 pub(crate) mod postgres;
 mod rules;
 mod sqlite;
+mod structure;
 mod values;
 
 pub(crate) use rules::*;
+pub(crate) use structure::*;
 pub(crate) use values::*;
 
 use crate::catalog::{Builtins, Catalog};
@@ -17,6 +19,7 @@ pub(crate) struct Rules {
     pub(crate) builtins: &'static dyn Builtins,
     pub(crate) typing: &'static dyn Typing,
     pub(crate) semantics: &'static dyn Semantics,
+    pub(crate) structure: &'static Structure,
 }
 
 impl Rules {
@@ -26,11 +29,17 @@ impl Rules {
                 builtins: postgres::builtins::tables(),
                 typing: &postgres::typing::PostgresTyping,
                 semantics: &postgres::semantics::PostgresSemantics,
+                structure: &Structure::POSTGRES,
             },
             Dialect::Sqlite | Dialect::Mysql => Rules {
                 builtins: sqlite::builtins(),
                 typing: &sqlite::SqliteTyping,
                 semantics: &sqlite::SqliteSemantics,
+                structure: if dialect == Dialect::Mysql {
+                    &Structure::MYSQL
+                } else {
+                    &Structure::SQLITE
+                },
             },
         }
     }

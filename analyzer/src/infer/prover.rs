@@ -1,6 +1,6 @@
 //! The state of one plan's inference.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::keys::Closure;
@@ -70,6 +70,8 @@ pub(super) struct Prover<'a> {
     pub(super) reads: Vec<ValueId>,
     /// How many things were met that can give other results when run again.
     pub(super) unstable: usize,
+    /// The volatile columns that the server may compute anew each time that they are read.
+    pub(super) fickle: Vec<ValueId>,
     /// The scans being read are under a locking clause.
     pub(super) locking: bool,
     pub(super) in_check: bool,
@@ -117,6 +119,7 @@ impl<'a> Prover<'a> {
             pending: no_facts(),
             reads: Vec::new(),
             unstable: 0,
+            fickle: Vec::new(),
             locking: false,
             in_check: false,
             may_have_written: false,
@@ -168,7 +171,29 @@ impl<'a> Prover<'a> {
             self.anything(self.column_type(id), self.why("nothing is known of it", Span::default()))
         });
         self.reads.push(value);
-        value
+        if !self.is_fickle(value) {
+            return value;
+        }
+        self.unstable += 1;
+        let Value { term, null, cause, .. } = self.values[value].clone();
+        let term = self.values.opaque_from(self.values.term(term).ty, &[value]);
+        let null = self.values.perhaps(Lit::of(null != Lit::FALSE));
+        self.values.free(term, null, cause)
+    }
+
+    fn is_fickle(&self, value: ValueId) -> bool {
+        let Some(oldest) = self.fickle.iter().min() else { return false };
+        let (mut waiting, mut seen) = (vec![value], HashSet::new());
+        while let Some(value) = waiting.pop() {
+            match &self.values[value].source {
+                _ if self.fickle.contains(&value) => return true,
+                Source::From(inputs) if value > *oldest && seen.insert(value) => {
+                    waiting.extend(inputs.iter());
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     pub(super) fn columns(&mut self, ids: &[ColumnId]) -> Vec<ValueId> {

@@ -6,6 +6,7 @@ use crate::algebraize::binder::Binder;
 use crate::algebraize::convert::with_modifier;
 use crate::algebraize::scope::Clause;
 use crate::catalog::{CastContext, Catalog, Column, ColumnDefault, RelationKind, TypeKind};
+use crate::clauses::Resolution;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, Slot, TypeId};
 use crate::span::Span;
@@ -50,6 +51,11 @@ pub(super) fn refuses_null(catalog: &Catalog, column: &Column) -> bool {
     column.not_null.is_some()
 }
 
+/// Whether a NULL for this NOT NULL column is dealt with in some other way than by an error.
+pub(super) fn is_forgiving(to: &Destination, column: &Column) -> bool {
+    to.statement.resolution.or(column.on_null).is_some_and(|how| how != Resolution::Fail)
+}
+
 /// Puts `container` at the root of a chain of elements and fields.
 fn rebase(part: &mut Expr, container: Expr) {
     match part.kind {
@@ -84,8 +90,14 @@ impl Binder<'_> {
         existing: bool,
     ) -> Result<Place> {
         let name = &target.column;
-        self.observe_target(name, &to.range, to.relation.slot(&name.text));
-        let slot = to.relation.slot(&name.text).ok_or_else(|| {
+        self.observe_target(name, &to.range, to.relation.slot_named(name));
+        if let Some(table) = &target.table
+            && !to.range.name.as_ref().is_some_and(|own| table.is(own))
+        {
+            let message = format!("\"{}\" is not the table that is written to", table.text);
+            return Err(Diagnostic::error(Code::UnknownTable, table.span, message));
+        }
+        let slot = to.relation.slot_named(name).ok_or_else(|| {
             let message =
                 format!("column \"{}\" of \"{}\" does not exist", name.text, to.relation.name);
             let error = Diagnostic::error(Code::UnknownColumn, name.span, message);
@@ -182,7 +194,12 @@ impl Binder<'_> {
         }
         let name = &to.relation.columns[place.slot].name;
         self.pair_with_column(value, name, Some((to.id, place.slot)));
+        let column = &self.catalog.relation(table).columns[slot];
+        let counts = matches!(column.default, ColumnDefault::Identity { .. })
+            && !self.structure().writes.stores_verbatim;
         if required
+            && !counts
+            && !is_forgiving(to, column)
             && value.without_casts().kind == ExprKind::Null
             && to.relation.triggers.is_empty()
         {
@@ -192,7 +209,7 @@ impl Binder<'_> {
         }
     }
 
-    /// Adds an assignment. Only parts of a column may be assigned more than once.
+    /// Adds an assignment. Where a column cannot be assigned more than once, its parts still can.
     pub(super) fn add_assignment(
         &self,
         to: &Destination,
@@ -200,6 +217,10 @@ impl Binder<'_> {
         place: &Place,
         value: Expr,
     ) -> Result<()> {
+        if self.structure().writes.repeated_targets {
+            all.push(Assignment { slot: place.slot, value });
+            return Ok(());
+        }
         let column = &to.relation.columns[place.slot];
         let earlier =
             all.iter().position(|other| other.slot == place.slot).map(|at| all.remove(at).value);

@@ -1,14 +1,16 @@
-//! ON CONFLICT.
+//! ON CONFLICT and ON DUPLICATE KEY UPDATE.
 
 use super::Destination;
-use crate::algebra::{ConflictUpdate, Expr, ExprKind, OnConflict};
+use crate::algebra::{ConflictUpdate, Expr, ExprKind, NullRule, OnConflict, Special};
 use crate::algebraize::binder::Binder;
+use crate::algebraize::cte::renamed;
 use crate::algebraize::scope::{Clause, Range};
 use crate::catalog::{Index, IndexKey, RelationKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::Upsert;
 use crate::ids::Slot;
 use crate::span::Span;
-use crate::syntax::ast::{self, Arbiter};
+use crate::syntax::ast::{self, Arbiter, InsertColumns};
 
 /// Collations and casts that change nothing do not tell index keys apart.
 fn bare(mut expr: &Expr) -> &Expr {
@@ -21,14 +23,18 @@ fn bare(mut expr: &Expr) -> &Expr {
 }
 
 impl Binder<'_> {
+    /// `beside` are the tables of the INSERT's query.
     pub(super) fn on_conflict(
         &mut self,
         to: &Destination,
         conflict: &ast::OnConflict,
+        columns: &InsertColumns,
+        beside: &[Range],
     ) -> Result<OnConflict> {
+        let form = self.structure().writes.upsert;
         self.level().ranges = vec![to.range.clone()];
         let arbiters = match &conflict.arbiter {
-            Arbiter::Any if conflict.update.is_some() => {
+            Arbiter::Any if conflict.update.is_some() && form == Upsert::OnNamedKey => {
                 let message = "ON CONFLICT DO UPDATE must name a constraint or the columns of one";
                 Err(Diagnostic::error(Code::Syntax, conflict.span, message))
             }
@@ -62,18 +68,84 @@ impl Binder<'_> {
             return Ok(OnConflict { arbiters, update: None });
         };
         let (excluded, range) = self.row_of(to.id, conflict.span);
-        self.level().ranges.push(Range {
-            name: Some("excluded".into()),
-            table: None,
-            hidden: [].into(),
-            ..range
-        });
+        let range = Range { name: Some("excluded".into()), table: None, rowid: None, ..range };
+        let in_scope = match form {
+            Upsert::OnNamedKey => vec![Range { hidden: [].into(), ..range }],
+            Upsert::OnConflict => vec![Range { qualified_only: true, ..range }],
+            Upsert::OnDuplicateKey => {
+                let alias = self.row_alias(to, columns, &range)?;
+                self.level().proposed = Some(range);
+                // The target hides a table of the query that has its name.
+                let others = beside.iter().filter(|other| other.name != to.range.name);
+                others.cloned().chain(alias).collect()
+            }
+        };
+        self.level().ranges.extend(in_scope);
         let assignments = self.set_clauses(to, set)?;
         let condition = self.condition(filter.as_ref(), Clause::Scalar("WHERE"));
         Ok(OnConflict {
             arbiters,
             update: Some(ConflictUpdate { excluded, assignments, condition }),
         })
+    }
+
+    /// The new row, under the names that `VALUES (…) AS name (a, b)` gives it.
+    fn row_alias(
+        &mut self,
+        to: &Destination,
+        columns: &InsertColumns,
+        row: &Range,
+    ) -> Result<Option<Range>> {
+        let Some(alias) = &to.statement.row_alias else { return Ok(None) };
+        let mut range = Range { name: Some(alias.name.text.clone()), ..row.clone() };
+        range.qualified_only = alias.columns.is_empty();
+        if !alias.columns.is_empty() && !columns.targets.is_empty() {
+            let listed = |target: &ast::Target| {
+                Some((target.column.text.clone(), row.column(&target.column).ok()??.clone()))
+            };
+            range.columns = columns.targets.iter().filter_map(listed).collect();
+        }
+        range.columns = renamed(range.columns.to_vec(), &alias.name, &alias.columns)?.into();
+        Ok(Some(range))
+    }
+
+    /// `VALUES(column)` and `DEFAULT(column)`, which take a column's name and not its value.
+    pub(in crate::algebraize) fn column_call(
+        &mut self,
+        call: &ast::Call,
+        span: Span,
+    ) -> Result<Option<Expr>> {
+        let (Upsert::OnDuplicateKey, [arg]) = (self.structure().writes.upsert, &call.args[..])
+        else {
+            return Ok(None);
+        };
+        let ast::ExprKind::Column(names) = &*arg.value.kind else { return Ok(None) };
+        let name = &names[names.len() - 1];
+        let misused = |message: &str| Diagnostic::error(Code::NotAllowed, span, message);
+        match call.name.name.text.as_str() {
+            "values" | "value" => {
+                let row = self.levels.iter().rev().find_map(|level| level.proposed.clone());
+                let row =
+                    row.ok_or_else(|| misused("VALUES() belongs in ON DUPLICATE KEY UPDATE"))?;
+                let message = format!("the new row has no column \"{}\"", name.text);
+                let column = row.column(name)?.ok_or_else(|| {
+                    Diagnostic::error(Code::UnknownColumn, name.span, message)
+                        .suggest(&name.text, row.columns.iter().map(|(name, _)| name.as_str()))
+                })?;
+                self.read(column, span).map(Some)
+            }
+            "default" => {
+                let column = self.column_reference(names, arg.value.span)?;
+                column
+                    .column()
+                    .and_then(|id| self.columns[id.0].origin)
+                    .ok_or_else(|| misused("DEFAULT() takes a column of a table"))?;
+                let special =
+                    Special { name: "default", options: String::new(), nulls: NullRule::Unknown };
+                Ok(Some(Expr::leaf(ExprKind::Special(special), column.ty, span)))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn knows_indexes(&self, to: &Destination) -> bool {

@@ -1,11 +1,11 @@
 //! The rows of an INSERT.
 
 use super::Destination;
-use super::assign::Place;
+use super::assign::{Place, is_forgiving};
 use crate::algebra::{Assignment, ColumnId, Expr, Op, Rel};
 use crate::algebraize::binder::{Binder, consequence};
 use crate::algebraize::scope::Clause;
-use crate::catalog::{ColumnDefault, RelationKind, TypeKind};
+use crate::catalog::{Column, ColumnDefault, RelationKind, TypeKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::span::Span;
 use crate::syntax::ast::{self, Body, InsertColumns, ValuesRow};
@@ -53,6 +53,11 @@ fn check_count(places: &[Place], listed: bool, values: usize, span: Span) -> Res
 }
 
 impl Binder<'_> {
+    /// Whether a row must have a value for every place.
+    fn needs_all(&self, columns: &InsertColumns, values: usize) -> bool {
+        !columns.targets.is_empty() || !(self.structure().writes.short_rows || values == 0)
+    }
+
     pub(super) fn insert_places(
         &mut self,
         to: &Destination,
@@ -60,7 +65,12 @@ impl Binder<'_> {
     ) -> Result<Vec<Place>> {
         if columns.targets.is_empty() {
             let place = |(slot, _)| Place { slot, part: None, span: to.range.span };
-            return Ok(to.relation.live_columns().map(place).collect());
+            let covers_generated = self.structure().writes.rows_cover_generated;
+            let is_covered = |(_, column): &(_, &Column)| {
+                let generated = matches!(column.default, ColumnDefault::Generated(_));
+                !column.hidden && (covers_generated || !generated)
+            };
+            return Ok(to.relation.live_columns().filter(is_covered).map(place).collect());
         }
         let places =
             self.each(&columns.targets, |binder, target| binder.place(to, target, false))?;
@@ -89,7 +99,7 @@ impl Binder<'_> {
         row: &ValuesRow,
     ) -> Result<Vec<Expr>> {
         let values = self.row_values(to, &row.values)?;
-        check_count(places, !columns.targets.is_empty(), values.len(), row.span)?;
+        check_count(places, self.needs_all(columns, values.len()), values.len(), row.span)?;
         self.each(places.iter().zip(values), |binder, (place, value)| {
             binder.stored(to, place, value, columns.overriding)
         })
@@ -120,8 +130,15 @@ impl Binder<'_> {
             return;
         }
         for (slot, column) in relation.live_columns() {
+            let from_type = match self.catalog.type_def(column.ty).kind {
+                TypeKind::Domain(_) => true,
+                TypeKind::Enum(_) => !self.structure().writes.stores_verbatim,
+                _ => false,
+            };
             let no_default = matches!(column.default, ColumnDefault::None)
-                && !matches!(self.catalog.type_def(column.ty).kind, TypeKind::Domain(_));
+                && !from_type
+                && !column.hidden
+                && !is_forgiving(to, column);
             if column.not_null.is_some()
                 && no_default
                 && assignments.iter().all(|other| other.slot != slot)
@@ -139,6 +156,7 @@ impl Binder<'_> {
         }
     }
 
+    /// Leaves the tables of its query in scope.
     pub(super) fn insert(
         &mut self,
         to: &Destination,
@@ -167,9 +185,16 @@ impl Binder<'_> {
     ) -> Result<(Rel, Vec<Expr>)> {
         let clause =
             if written.len() == 1 { Clause::Producer("VALUES") } else { Clause::Scalar("VALUES") };
-        let mut rows = self.in_clause(clause, |b| {
+        if self.structure().writes.assigns_in_order {
+            // The row as far as it has been filled, of which nothing is known.
+            let (_, row) = self.target_row(to.id, to.statement);
+            self.level().ranges = vec![row];
+        }
+        let rows = self.in_clause(clause, |b| {
             b.each(written, |b, row| b.insert_row(to, columns, places, row))
-        })?;
+        });
+        self.level().ranges.clear();
+        let mut rows = rows?;
         if let [row] = &mut rows[..] {
             return Ok((self.lift_sets(Rel::unit(span), row.iter_mut().collect()), rows.remove(0)));
         }
@@ -191,11 +216,15 @@ impl Binder<'_> {
         places: &[Place],
         query: &ast::Query,
     ) -> Result<(Rel, Vec<Expr>)> {
-        let mut bound = self.in_level(|binder| binder.query(query))?;
+        let (bound, tables) = self
+            .in_level(|binder| (binder.query(query), std::mem::take(&mut binder.level().ranges)));
+        let mut bound = bound?;
+        self.level().ranges = tables;
         if self.failed() {
             return Err(consequence());
         }
-        check_count(places, !columns.targets.is_empty(), bound.outputs.len(), query.span)?;
+        let width = bound.outputs.len();
+        check_count(places, self.needs_all(columns, width), width, query.span)?;
         let values = self.each(
             places.iter().enumerate().take(bound.outputs.len()),
             |binder, (at, place)| {

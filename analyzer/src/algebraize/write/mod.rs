@@ -4,17 +4,18 @@ mod assign;
 mod conflict;
 mod insert;
 mod merge;
+mod several;
 
 pub(crate) use assign::underlying_column;
 
 use super::binder::{Binder, Bound, consequence};
 use super::ordering::SelectList;
 use super::scope::{Clause, Range};
-use crate::algebra::{Action, Op, Rel, RowColumns, Scan, Write};
+use crate::algebra::{Action, Op, Plan, Rel, RowColumns, Scan, Write};
 use crate::catalog::{Event, Relation, RelationKind, Timing};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::WritableViews;
 use crate::ids::RelationId;
-use crate::span::Span;
 use crate::syntax::ast::{self, FromItem, Name};
 
 /// The relation that a statement writes to.
@@ -50,7 +51,24 @@ fn events(action: &ast::Action) -> Vec<Event> {
     }
 }
 
-fn check_writable(relation: &Relation, write: &ast::Write) -> Result<()> {
+fn joins_plain_rows(rel: &Rel) -> bool {
+    match &*rel.op {
+        Op::Projection { input, .. } | Op::Sort { input, .. } | Op::Selection { input, .. } => {
+            joins_plain_rows(input)
+        }
+        Op::Scan(_) | Op::Join(_) => true,
+        _ => false,
+    }
+}
+
+fn check_writable(relation: &Relation, write: &ast::Write, views: WritableViews) -> Result<()> {
+    let (takes_writes, unwritable): (fn(&Plan) -> bool, _) = match views {
+        WritableViews::None => (|_| false, "a view"),
+        WritableViews::OfOneTable => {
+            (|plan| plan.writable_source().is_some(), "a view of more than one table's plain rows")
+        }
+        WritableViews::OfJoins => (|plan| joins_plain_rows(&plan.root), "a view of computed rows"),
+    };
     let redirected = |event: &Event| {
         relation.rules.iter().any(|rule| rule.instead && rule.event == *event)
             || relation
@@ -66,33 +84,42 @@ fn check_writable(relation: &Relation, write: &ast::Write) -> Result<()> {
         RelationKind::MaterializedView(..) => Err(refusal("a materialized view")),
         RelationKind::Sequence => Err(refusal("a sequence")),
         RelationKind::View(plan)
-            if plan.writable_source().is_none()
+            if !takes_writes(plan)
                 && !relation.doubted
                 && !events(&write.action).iter().all(redirected) =>
         {
-            Err(refusal("a view of more than one table's plain rows")
-                .state("55000")
-                .help("give it an INSTEAD OF trigger"))
+            let help = match views {
+                WritableViews::OfJoins => "write to its tables",
+                _ => "give it an INSTEAD OF trigger",
+            };
+            Err(refusal(unwritable).state("55000").help(help))
         }
         _ => Ok(()),
     }
 }
 
 impl Binder<'_> {
-    pub(super) fn write(&mut self, statement: &ast::Write, span: Span) -> Result<Bound> {
+    pub(super) fn write(&mut self, statement: &ast::Write, query: &ast::Query) -> Result<Bound> {
+        let span = query.span;
+        if let Some(tables) = &statement.several {
+            let bound = self.write_several(statement, tables, span)?;
+            return self.ordered_write(bound, query);
+        }
         let id = self.relation_named(&statement.table)?;
         let relation = self.catalog.relation(id);
-        check_writable(relation, statement)?;
+        check_writable(relation, statement, self.structure().writes.views)?;
         let (columns, range) = self.target_row(id, statement);
         let to = Destination { id, relation, range, statement };
+        let mut later_conflicts = Vec::new();
         let (action, rows) = match &statement.action {
             ast::Action::Insert { columns, source, conflict } => {
                 let inserted = self.insert(&to, columns, source.as_ref(), span);
                 let inserted = self.recover(inserted);
-                let conflict = conflict
-                    .as_ref()
-                    .map(|conflict| self.on_conflict(&to, conflict))
-                    .transpose()?;
+                let beside = std::mem::take(&mut self.level().ranges);
+                let mut bind = |conflict| self.on_conflict(&to, conflict, columns, &beside);
+                let conflict = conflict.as_deref().map(&mut bind).transpose()?;
+                later_conflicts =
+                    statement.later_conflicts.iter().map(bind).collect::<Result<_>>()?;
                 self.level().ranges = vec![to.range.clone()];
                 let rows = self.returning(&to)?;
                 let (source, assignments) = inserted.ok_or_else(consequence)?;
@@ -113,12 +140,25 @@ impl Binder<'_> {
         };
         let alias = statement.alias.as_ref().map(|alias| alias.text.clone());
         let target = Scan { relation: id, only: statement.only, alias, columns, sample: None };
-        let write = Write { target, action, returned: rows.returned, old: rows.old, new: rows.new };
+        let Returned { list, returned, old, new } = rows;
+        let resolution = statement.resolution;
+        let write = Write { target, action, returned, old, new, resolution, later_conflicts };
         let rel = Rel::new(Op::Write(Box::new(write)), statement.table.span());
-        Ok(match rows.list {
+        let bound = match list {
             Some(list) => self.projection(rel, list, span),
             None => Bound { rel, outputs: Vec::new() },
-        })
+        };
+        self.ordered_write(bound, query)
+    }
+
+    /// The ORDER BY and LIMIT of an UPDATE or DELETE. The order only says which rows are written.
+    fn ordered_write(&mut self, bound: Bound, query: &ast::Query) -> Result<Bound> {
+        self.in_clause(Clause::Scalar("this ORDER BY"), |binder| {
+            binder.each(&query.order, |b, item| {
+                b.expr(&item.expr).and_then(|key| b.sort_key(key, item))
+            })
+        })?;
+        Ok(Bound { rel: self.limit(query)?.over(bound.rel), ..bound })
     }
 
     /// A row of the target, under the name that the statement gives it.
@@ -148,6 +188,14 @@ impl Binder<'_> {
         let Some(returning) = &to.statement.returning else { return Ok(Returned::default()) };
         let before = self.level().ranges.clone();
         let (returned, range) = self.target_row(to.id, to.statement);
+        let wide = self.structure().writes.wide_returning;
+        if !wide {
+            let own_name =
+                Some(to.relation.name.clone()).filter(|name| range.name.as_ref() != Some(name));
+            let unaliased =
+                Range { name: own_name, qualified_only: true, rowid: None, ..range.clone() };
+            self.level().ranges = vec![to.range.clone(), unaliased];
+        }
         let is_target =
             |other: &&mut Range| other.name == to.range.name && other.table == to.range.table;
         if let Some(target) = self.level().ranges.iter_mut().find(is_target) {
@@ -156,7 +204,7 @@ impl Binder<'_> {
         let mut version = |given: &Option<Name>, usual: &str| {
             let (columns, range) = self.row_of(to.id, to.range.span);
             let name = Some(given.as_ref().map_or(usual, |name| &name.text).to_owned());
-            if self.level().ranges.iter().all(|other| other.name != name) {
+            if wide && self.level().ranges.iter().all(|other| other.name != name) {
                 self.level().ranges.push(Range {
                     name,
                     table: None,

@@ -3,8 +3,9 @@
 use crate::algebra::{AggregateCall, Aggregation, NullRule};
 use crate::dialect::Elements;
 use crate::ids::TypeId;
+use crate::infer::keys::Closure;
 use crate::infer::logic::{Lit, Time};
-use crate::infer::prover::Prover;
+use crate::infer::prover::{Mark, Prover};
 use crate::infer::rows::{Dependency, Rows};
 use crate::infer::values::{Aspect, Term, ValueId};
 use crate::span::Span;
@@ -93,6 +94,15 @@ impl<'a> Prover<'a> {
         for ((id, call), intake) in aggregation.calls.iter().zip(&intakes) {
             let mut term =
                 self.aggregate_term(call, self.column_type(*id), intake, &rows.holds, start.time);
+            let growth =
+                self.rules.semantics.call_traits(self.catalog.function(call.function)).growth;
+            facts.extend(self.describe_aggregate(
+                term,
+                growth,
+                &intake.args,
+                &rows.holds,
+                start.time,
+            ));
             let any = self.some(&mut counts, intake.takes, 1);
             let (empty, why) = match intake.rule {
                 NullRule::Never => (Lit::FALSE, ""),
@@ -121,8 +131,11 @@ impl<'a> Prover<'a> {
         }
         facts.extend(self.relate_counts(&counts, &rows.holds));
         // Grouping spreads the input's rows over groups, so only the whole is sure to get one.
-        if aggregation.sets.iter().any(Vec::is_empty) {
+        if self.has_empty_group(aggregation) {
             facts.push(self.values.logic.implies(rows.nonempty, has_rows));
+        }
+        if self.rules.structure.queries.bare_columns {
+            self.bare_columns(aggregation, &keys, has_rows, &mut rows, start, span);
         }
         self.group_rows(aggregation, &keys, group, has_rows, &mut rows, span);
         rows.holds.append(&mut facts);
@@ -136,6 +149,49 @@ impl<'a> Prover<'a> {
             .chain(results)
             .collect();
         rows
+    }
+
+    /// Whether it gives a row even if its input has none.
+    fn has_empty_group(&self, aggregation: &Aggregation) -> bool {
+        aggregation.sets.iter().any(Vec::is_empty)
+            && (aggregation.keys.is_empty() || self.rules.structure.queries.empty_total)
+    }
+
+    /// An ungrouped column shows one row of its group. With no row it is NULL, or else a constant
+    /// that the server has put in its place. A row of ROLLUP can blank it along with a key.
+    fn bare_columns(
+        &mut self,
+        aggregation: &Aggregation,
+        keys: &[ValueId],
+        has_rows: Lit,
+        rows: &mut Rows,
+        start: Mark,
+        span: Span,
+    ) {
+        let values = self.columns(&aggregation.carried);
+        if !values.is_empty() && !rows.covers.is_empty() {
+            let mut known = self.knowledge(&rows.holds);
+            let dependencies = self.laws.iter().chain(&rows.dependencies);
+            if !Closure::new(&self.values, &mut known, start.time).reaches(
+                keys,
+                &values,
+                dependencies,
+            ) {
+                rows.covers.clear();
+            }
+        }
+        let shown = match &aggregation.sets[..] {
+            [only] if only.is_empty() => has_rows,
+            [_] => return,
+            _ => self.values.unknown(),
+        };
+        let why = self.why("a column that is not grouped is NULL where no row is behind it", span);
+        let decider = self.values.flag(shown);
+        for (id, value) in aggregation.carried.iter().zip(values) {
+            let stand_in = self.anything(self.column_type(*id), why);
+            let value = self.values.choice(shown, decider, value, stand_in);
+            self.bind(*id, value);
+        }
     }
 
     /// The row that stands for the group is counted where it passes, and a weaker test counts no fewer.
@@ -208,7 +264,7 @@ impl<'a> Prover<'a> {
             let value = by_set(self, TypeId::INT4, &|set| mask(set).to_string());
             self.bind(*id, value);
         }
-        if sets.iter().any(Vec::is_empty) {
+        if self.has_empty_group(aggregation) {
             let total = by_set(self, TypeId::BOOL, &|set| sets[set].is_empty().to_string());
             let is_total = self.values.is(total, true);
             rows.guard(&mut self.values.logic, has_rows);

@@ -95,7 +95,11 @@ impl<'a> Prover<'a> {
 
     fn define(&mut self, columns: &'a [(ColumnId, Expr)]) {
         for (id, expr) in columns {
+            let start = self.mark();
             let value = self.expr(expr);
+            if self.rules.structure.queries.merges_volatile && !self.is_stable_since(start) {
+                self.fickle.push(value);
+            }
             self.bind(*id, value);
         }
     }
@@ -135,15 +139,18 @@ impl<'a> Prover<'a> {
         let nonempty = rows.nonempty;
         rows.thin();
         // Whether a bound is a number, NULL being none, that is at least this much.
-        let mut reaches = |prover: &mut Self, bound: Option<&'a Expr>, least: [i128; 2]| {
-            let Some(bound) = bound else { return (Lit::FALSE, [Lit::FALSE; 2]) };
+        let mut reaches = |prover: &mut Self, bound: Option<&'a Expr>, least: [i128; 3]| {
+            let Some(bound) = bound else { return (Lit::FALSE, [Lit::FALSE; 3]) };
             let value = prover.over(&mut rows, |prover| prover.expr(bound));
             let (term, set) = (prover.values[value].term, !prover.values[value].null);
             (set, least.map(|least| prover.values.at_least(term, least)))
         };
-        let (limited, [some, several]) = reaches(self, count, [1, 2]);
-        let (has_offset, [skips, _]) = reaches(self, offset, [1, 1]);
+        let (mut limited, [natural, some, several]) = reaches(self, count, [0, 1, 2]);
+        let (has_offset, [skips, ..]) = reaches(self, offset, [1; 3]);
         let logic = &mut self.values.logic;
+        if self.rules.structure.queries.negative_limits {
+            limited = logic.and(limited, natural);
+        }
         let (lets_through, skips, single) = (
             logic.implies(limited, some),
             logic.and(has_offset, skips),

@@ -76,8 +76,10 @@ impl<'a> Prover<'a> {
             rows
         };
         self.locking = locking;
-        // The server computes a WITH query once if running it again could change it.
-        if cte.outer.is_empty() && self.frame.working.is_empty() {
+        // Unless it merges them, the server computes a WITH query once if running it again could
+        // change it.
+        let merges = self.rules.structure.queries.merges_volatile;
+        if !merges && cte.outer.is_empty() && self.frame.working.is_empty() {
             self.forget_instability(start);
         }
         rows

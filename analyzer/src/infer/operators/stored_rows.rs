@@ -2,7 +2,11 @@
 
 use super::tables::Family;
 use crate::algebra::{Plan, Write};
-use crate::catalog::{ColumnDefault, Event, RelationKind, Timing, Trigger, TypeKind};
+use crate::catalog::{
+    Column, ColumnDefault, Event, ForeignKey, RelationKind, Timing, Trigger, TypeKind,
+};
+use crate::clauses::Resolution;
+use crate::dialect::WritableViews;
 use crate::ids::{RelationId, Slot};
 use crate::infer::logic::Lit;
 use crate::infer::prover::Prover;
@@ -16,6 +20,7 @@ pub(super) struct Proposal {
     pub(super) relation: RelationId,
     pub(super) only: bool,
     pub(super) event: Event,
+    pub(super) resolution: Option<Resolution>,
     /// By slot. A column without a value gets its default in a new row, and is unknown in an old one.
     pub(super) values: Vec<Option<ValueId>>,
     pub(super) span: Span,
@@ -106,7 +111,12 @@ impl<'a> Prover<'a> {
             let family = self.family(relation, false);
             let doubted =
                 family.table.doubted || family.descendants.iter().any(|table| table.doubted);
-            if doubted || family.table.rules.iter().any(|rule| rule.instead && rule.event == event)
+            // Without views of its own making, the server does not say what it returns for one.
+            let opaque = !family.table.is_table()
+                && self.rules.structure.writes.views == WritableViews::None;
+            if doubted
+                || opaque
+                || family.table.rules.iter().any(|rule| rule.instead && rule.event == event)
             {
                 break;
             }
@@ -141,6 +151,51 @@ impl<'a> Prover<'a> {
             || self.effects(&family, Event::Delete).iter().any(|effect| effect.may_skip)
     }
 
+    /// What a column holds once a value is assigned to it.
+    pub(super) fn as_stored(&mut self, column: &Column, value: ValueId) -> ValueId {
+        if self.rules.structure.writes.stores_verbatim {
+            return value;
+        }
+        let (term, null) = (self.values.opaque(column.ty), self.values[value].null);
+        match column.default {
+            ColumnDefault::Identity { .. } => self.values.free(term, Lit::FALSE, None),
+            _ => self.values.derived(term, null, &[value]),
+        }
+    }
+
+    /// Whether writing one row of a table can change another before the statement comes to it:
+    /// through a trigger, or through a foreign key's action that leads back to the table.
+    pub(super) fn disturbs_itself(&self, relation: RelationId, event: Event) -> bool {
+        if !self.rules.structure.writes.row_by_row {
+            return false;
+        }
+        let (mut reached, mut next) = (vec![relation], 0);
+        while let Some(&changed) = reached.get(next) {
+            let fires = |found: &&Trigger| changed != relation || found.events.contains(&event);
+            let mut triggers = self.catalog.relation(changed).triggers.iter().filter(fires);
+            if triggers.any(|found| {
+                let body = self.catalog.function(found.function).body.as_ref();
+                let body = body.and_then(|body| body.trigger.as_ref());
+                changed != relation || body.is_none_or(|body| body.writes_own_table)
+            }) {
+                return true;
+            }
+            let acts = |key: &ForeignKey| {
+                let action = |at: usize| matches!(key.actions[at], "cascade" | "null" | "default");
+                key.parent == changed && event != Event::Insert && (action(0) || action(1))
+            };
+            for (id, child) in self.catalog.relations.iter() {
+                match child.foreign_keys.iter().any(acts) {
+                    true if id == relation => return true,
+                    true if !reached.contains(&id) => reached.push(id),
+                    _ => {}
+                }
+            }
+            next += 1;
+        }
+        false
+    }
+
     /// The row as it is stored. What the constraints say of it is added to `rows`.
     pub(super) fn store(&mut self, proposal: Proposal, rows: &mut Rows) -> Stored {
         let Proposal { relation, event, span, .. } = proposal;
@@ -152,7 +207,7 @@ impl<'a> Prover<'a> {
         }
         let effects = self.effects(&family, event);
         let identity = self.values.identity();
-        let mut row = Vec::new();
+        let (mut row, mut may_skip) = (Vec::new(), proposal.resolution == Some(Resolution::Ignore));
         for (slot, column) in family.table.columns.iter().enumerate() {
             if column.dropped {
                 row.push(identity);
@@ -163,6 +218,8 @@ impl<'a> Prover<'a> {
                 .map(|effect| effect.change(&column.name))
                 .max()
                 .unwrap_or(Change::Kept);
+            let stamped = event == Event::Update && column.stamped_on_update;
+            let change = if stamped { change.max(Change::NeverToNull) } else { change };
             let generated = matches!(column.default, ColumnDefault::Generated(_));
             let mut value = match proposal.values[slot] {
                 _ if generated || !family.trusted => {
@@ -173,7 +230,9 @@ impl<'a> Prover<'a> {
                 }
                 Some(value) => value,
                 None if event == Event::Insert => {
-                    self.over(rows, |prover| prover.default_value(relation, slot, span))
+                    let value =
+                        self.over(rows, |prover| prover.default_value(relation, slot, span));
+                    self.as_stored(column, value)
                 }
                 None => self.anything(column.ty, Why::Column(relation, slot, self.place(span))),
             };
@@ -183,6 +242,8 @@ impl<'a> Prover<'a> {
                 value = self.values.free(term, null, self.values[value].cause.clone());
             }
             if family.is_not_null(slot, true) {
+                may_skip |= self.values[value].null != Lit::FALSE
+                    && proposal.resolution.or(column.on_null) == Some(Resolution::Ignore);
                 value = self.values.surely_set(value);
             }
             let collating = match self.values.collating(column.collation) {
@@ -197,7 +258,12 @@ impl<'a> Prover<'a> {
         keys.iter_mut().for_each(|key| key.to.clone_from(&rows.identity));
         // Code that runs between two rows can change the first, and so free its key for the second.
         let mut named = self.frame.plan.iter().flat_map(|plan| &plan.uses.functions);
+        let mut resolutions = family.table.indexes.iter().map(|index| index.on_conflict);
+        let replaces =
+            resolutions.any(|own| proposal.resolution.or(own) == Some(Resolution::Replace));
         if !effects.is_empty()
+            || replaces
+            || self.disturbs_itself(relation, event)
             || self.may_have_written
             || named.any(|id| self.catalog.function(*id).may_write())
         {
@@ -205,7 +271,7 @@ impl<'a> Prover<'a> {
         }
         Stored {
             row,
-            may_skip: !family.trusted || effects.iter().any(|effect| effect.may_skip),
+            may_skip: may_skip || !family.trusted || effects.iter().any(|effect| effect.may_skip),
             keys,
         }
     }
@@ -234,10 +300,8 @@ impl<'a> Prover<'a> {
                 };
             }
         }
-        let stored = self.store(
-            Proposal { relation: scan.relation, only: scan.only, event, values, span },
-            rows,
-        );
+        let stored = self
+            .store(Proposal { relation: scan.relation, only: scan.only, values, ..proposal }, rows);
         let row = self.in_frame(Some(plan), span, |prover| {
             prover.bind_row(scan.relation, &scan.columns, &stored.row, None);
             prover.over(rows, |prover| list.iter().map(|(_, shown)| prover.expr(shown)).collect())

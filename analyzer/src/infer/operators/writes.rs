@@ -3,10 +3,10 @@
 use super::stored_rows::{Handling, Proposal, Stored};
 use crate::algebra::{
     Action, Assignment, Assignments, ConflictUpdate, Expr, MergeAction, MergeArm, OnConflict, Rel,
-    Write,
+    Scan, Write,
 };
 use crate::catalog::Event;
-use crate::clauses::MergeMatch;
+use crate::clauses::{MergeMatch, Resolution};
 use crate::infer::logic::Lit;
 use crate::infer::prover::Prover;
 use crate::infer::rows::{Dependency, Rows};
@@ -23,9 +23,17 @@ struct Outcome {
     returned: Vec<ValueId>,
 }
 
-fn events(action: &Action) -> Vec<Event> {
-    match action {
-        Action::Insert { conflict: Some(OnConflict { update: Some(_), .. }), .. } => {
+fn conflict_clauses(write: &Write) -> impl Iterator<Item = &OnConflict> + Clone {
+    let first = match &write.action {
+        Action::Insert { conflict, .. } => conflict.as_ref(),
+        _ => None,
+    };
+    first.into_iter().chain(&write.later_conflicts)
+}
+
+fn events(write: &Write) -> Vec<Event> {
+    match &write.action {
+        Action::Insert { .. } if conflict_clauses(write).any(|clause| clause.update.is_some()) => {
             vec![Event::Insert, Event::Update]
         }
         Action::Insert { .. } => vec![Event::Insert],
@@ -35,11 +43,16 @@ fn events(action: &Action) -> Vec<Event> {
     }
 }
 
+fn proposal(write: &Write, event: Event, values: Vec<Option<ValueId>>, span: Span) -> Proposal {
+    let (Scan { relation, only, .. }, resolution) = (&write.target, write.resolution);
+    Proposal { relation: *relation, only: *only, event, resolution, values, span }
+}
+
 impl<'a> Prover<'a> {
     pub(super) fn write(&mut self, write: &'a Write, span: Span) -> Rows {
         let relation = write.target.relation;
         let handlings: Vec<Handling> =
-            events(&write.action).into_iter().map(|event| self.handling(relation, event)).collect();
+            events(write).into_iter().map(|event| self.handling(relation, event)).collect();
         let direct = handlings.iter().all(|handling| *handling == Handling::Direct);
         self.unstable += 1;
         // With no value bound, nothing is known of any column.
@@ -49,8 +62,8 @@ impl<'a> Prover<'a> {
             return Rows::new(Vec::new(), vec![self.values.identity()], Lit::FALSE);
         }
         let Outcome { mut rows, old, new, returned } = match &write.action {
-            Action::Insert { source, assignments, conflict } => {
-                self.insert(write, source, assignments, conflict.as_ref(), span)
+            Action::Insert { source, assignments, .. } => {
+                self.insert(write, source, assignments, span)
             }
             Action::Update { from, condition, assignments } => {
                 let (mut rows, old) =
@@ -117,7 +130,7 @@ impl<'a> Prover<'a> {
         direct: bool,
         span: Span,
     ) -> (Rows, Vec<ValueId>) {
-        let mut old = Vec::new();
+        let (start, mut old) = (self.mark(), Vec::new());
         let target = self.side(|prover| {
             let (rows, row) = prover.target(write, span);
             old = row;
@@ -133,18 +146,45 @@ impl<'a> Prover<'a> {
             rows.dependencies.push(Dependency::new(identity, rows.identity.clone()));
         }
         rows.thin();
+        // By the time that its turn comes, a row need no longer be as the condition found it.
+        let relation = write.target.relation;
+        let replaces =
+            |own: Option<Resolution>| write.resolution.or(own) == Some(Resolution::Replace);
+        if (self.catalog.relation(relation).indexes.iter().any(|index| replaces(index.on_conflict))
+            || self.disturbs_itself(relation, events(write)[0]))
+            && self.is_key(&rows, &mut self.knowledge(&rows.holds), &[], start.time).is_none()
+        {
+            let (now, row) = self.target(write, span);
+            rows.holds.extend(now.holds);
+            old = row;
+        }
         (rows, old)
     }
 
     fn assigned(
         &mut self,
+        write: &Write,
         assignments: &'a [Assignment],
         mut values: Vec<Option<ValueId>>,
         rows: &mut Rows,
     ) -> Vec<Option<ValueId>> {
-        self.over(rows, |prover| {
-            assignments.iter().for_each(|one| values[one.slot] = Some(prover.expr(&one.value)))
-        });
+        let table = self.catalog.relation(write.target.relation);
+        for Assignment { slot, value } in assignments {
+            let value = self.over(rows, |prover| prover.expr(value));
+            let value = self.as_stored(&table.columns[*slot], value);
+            // A setting decides whether the later values read the old one or the new.
+            if self.rules.structure.writes.assigns_in_order
+                && let Some(old) = values[*slot]
+                && let Some((_, id)) = write.target.columns.slots.iter().find(|(at, _)| at == slot)
+            {
+                let is_new = self.values.unknown();
+                let (decider, old) =
+                    (self.values.flag(is_new), self.frame.columns[id.0].unwrap_or(old));
+                let either = self.values.choice(is_new, decider, value, old);
+                self.bind(*id, either);
+            }
+            values[*slot] = Some(value);
+        }
         values
     }
 
@@ -157,14 +197,12 @@ impl<'a> Prover<'a> {
     ) -> Stored {
         let relation = write.target.relation;
         let values = self.assigned(
+            write,
             assignments,
             vec![None; self.catalog.relation(relation).columns.len()],
             rows,
         );
-        self.store(
-            Proposal { relation, only: write.target.only, event: Event::Insert, values, span },
-            rows,
-        )
+        self.store(proposal(write, Event::Insert, values, span), rows)
     }
 
     fn updated(
@@ -176,17 +214,9 @@ impl<'a> Prover<'a> {
         span: Span,
     ) -> Stored {
         self.over(rows, |prover| prover.define(&set.rows));
-        let values = self.assigned(&set.columns, old.iter().copied().map(Some).collect(), rows);
-        self.store(
-            Proposal {
-                relation: write.target.relation,
-                only: write.target.only,
-                event: Event::Update,
-                values,
-                span,
-            },
-            rows,
-        )
+        let values =
+            self.assigned(write, &set.columns, old.iter().copied().map(Some).collect(), rows);
+        self.store(proposal(write, Event::Update, values, span), rows)
     }
 
     fn insert(
@@ -194,32 +224,36 @@ impl<'a> Prover<'a> {
         write: &'a Write,
         source: &'a Rel,
         assignments: &'a [Assignment],
-        conflict: Option<&'a OnConflict>,
         span: Span,
     ) -> Outcome {
         let mut rows = self.rel(source);
         let Stored { mut row, mut may_skip, keys } =
             self.inserted(write, assignments, &mut rows, span);
         let mut old = (row.clone(), self.truth(false));
-        match conflict {
-            None => rows.dependencies.extend(keys),
-            Some(OnConflict { update: None, .. }) => {
-                rows.dependencies.extend(keys);
+        let (clauses, proposed) = (conflict_clauses(write), row.clone());
+        if clauses.clone().all(|clause| clause.update.is_none()) {
+            rows.dependencies.extend(keys);
+        }
+        // A unique index can itself say to skip a row, unless the statement deals with it.
+        may_skip |= self.catalog.relation(write.target.relation).indexes.iter().any(|index| {
+            let handles = |clause: &OnConflict| {
+                clause.arbiters.is_empty() || clause.arbiters == [index.name.as_str()]
+            };
+            write.resolution.or(index.on_conflict) == Some(Resolution::Ignore)
+                && !clauses.clone().any(handles)
+        });
+        for OnConflict { update, arbiters } in clauses {
+            let Some(update) = update else {
                 may_skip = true;
-            }
-            Some(OnConflict { update: Some(update), arbiters }) => {
-                let conflicts = self.values.unknown();
-                let (existing, updated) =
-                    self.upsert(write, arbiters, update, &row, conflicts, &mut rows, span);
-                old = (existing, self.values.flag(conflicts));
-                may_skip |= updated.may_skip;
-                row = updated
-                    .row
-                    .iter()
-                    .zip(row)
-                    .map(|(a, b)| self.values.choice(conflicts, old.1, *a, b))
-                    .collect();
-            }
+                continue;
+            };
+            let conflicts = self.values.unknown();
+            let (existing, updated) =
+                self.upsert(write, arbiters, update, &proposed, conflicts, &mut rows, span);
+            old = (existing, self.values.flag(conflicts));
+            may_skip |= updated.may_skip;
+            let either = |(a, b): (&ValueId, ValueId)| self.values.choice(conflicts, old.1, *a, b);
+            row = updated.row.iter().zip(row).map(either).collect();
         }
         if may_skip {
             rows.thin();

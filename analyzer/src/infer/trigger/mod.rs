@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::catalog::{Event, Function};
+use crate::catalog::{Event, Function, TriggerBody};
 use crate::ids::SchemaId;
 use crate::syntax::ast::{Expr, ExprKind, QualifiedName};
 use crate::syntax::plpgsql::{self, Command, Declaration, Loop, Sql, Statement, Target};
@@ -42,11 +42,23 @@ impl TriggerEffect {
 pub(crate) fn effect(function: &Function, event: Event) -> TriggerEffect {
     let shipped = function.schema == SchemaId::SYSTEM || function.extension.is_some();
     let known = match &function.body {
+        Some(body) if body.trigger.is_some() => body.trigger.as_ref().map(|own| of_own(own, event)),
         Some(body) if body.language == "plpgsql" => of_body(&function.name, &body.text, event),
         None if shipped => of_shipped(&function.name),
         _ => None,
     };
     known.unwrap_or(TriggerEffect::new(true, Change::Any))
+}
+
+/// A trigger that has its statements in place. One that writes to the table can change or delete
+/// the row that is about to be updated.
+fn of_own(body: &TriggerBody, event: Event) -> TriggerEffect {
+    let interferes = body.writes_own_table && event != Event::Insert;
+    TriggerEffect {
+        may_skip: body.may_skip || interferes,
+        assigned: body.assigned.iter().map(|name| (name.clone(), Change::Any)).collect(),
+        others: if interferes { Change::Any } else { Change::Kept },
+    }
 }
 
 /// The trigger functions in C that come with the server. Their arguments name the columns.

@@ -1,0 +1,170 @@
+//! What result columns are called, and where a query can use those names itself.
+
+use super::binder::Binder;
+use super::ordering::SelectList;
+use super::scope::Clause;
+use crate::algebra::Expr;
+use crate::catalog::FunctionKind;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::{AliasReach, Naming, Repeated};
+use crate::ids::TypeId;
+use crate::span::Span;
+use crate::syntax::ast::{self, ExprKind as Ast, Name};
+
+/// The names that a select list offers to the other clauses of its query.
+#[derive(Default)]
+pub(super) struct Aliases {
+    items: Vec<(String, Expr)>,
+    /// Where an alias goes before a column, the keys of GROUP BY, which go before both.
+    preferred: Option<Vec<Expr>>,
+}
+
+/// Where MySQL cuts the name of a result column, in bytes.
+const LONGEST_NAME: usize = 255;
+
+fn spelled(expr: &ast::Expr, written: &str) -> Option<String> {
+    Some(match &*expr.kind {
+        Ast::Column(names) => names.last()?.text.clone(),
+        Ast::String(text) => text.trim_start().to_owned(),
+        Ast::Null => "NULL".to_owned(),
+        Ast::Bool(truth) => truth.to_string().to_uppercase(),
+        Ast::Number(text) if !text.starts_with('-') => {
+            written.trim_matches(|c: char| "()+".contains(c) || c.is_whitespace()).to_owned()
+        }
+        Ast::Operator { name, left: None, right } if name.name.text == "+" => {
+            spelled(right, written)?
+        }
+        // A string with a character set before it.
+        Ast::Cast(value, _) if written.starts_with('_') => spelled(value, written)?,
+        _ => return None,
+    })
+}
+
+impl Binder<'_> {
+    pub(super) fn column_name(&self, expr: &ast::Expr) -> String {
+        match (self.structure().names.results, &*expr.kind) {
+            (Naming::Inferred, _) => {
+                self.typing.column_name(expr, &|span| self.subquery_names.get(&span).cloned())
+            }
+            (_, Ast::Call(call)) => call.name.name.text.clone(),
+            (_, Ast::Column(names)) => names[names.len() - 1].text.clone(),
+            _ => "value".to_owned(),
+        }
+    }
+
+    /// The name of a select-list item that has no alias.
+    pub(super) fn item_name(&self, item: &ast::SelectItem) -> String {
+        let Some(written) = &item.written else { return self.column_name(&item.expr) };
+        let name = match self.structure().names.results {
+            Naming::Inferred => Some(self.column_name(&item.expr)),
+            Naming::Declared => self.declared(&item.expr),
+            Naming::Spelled => {
+                let name = spelled(&item.expr, written).unwrap_or_else(|| written.clone());
+                let fits = |(at, c): &(usize, char)| at + c.len_utf8() <= LONGEST_NAME;
+                Some(name.char_indices().take_while(fits).map(|(_, c)| c).collect())
+            }
+        };
+        name.unwrap_or_else(|| written.clone())
+    }
+
+    /// A subquery in FROM gets its names before its columns are looked up.
+    fn declared(&self, expr: &ast::Expr) -> Option<String> {
+        let unresolved = self.levels.iter().any(|level| level.is_table);
+        match &*expr.kind {
+            Ast::Collate(inner, _) if unresolved => self.declared(inner),
+            Ast::Column(names) if unresolved => Some(names.last()?.text.clone()),
+            Ast::Column(names) => self.declared_name(names),
+            _ => None,
+        }
+    }
+
+    /// Deals with two columns of one name in a subquery that is read as a table.
+    pub(super) fn tell_apart<T>(&self, columns: &mut [(String, T)], span: Span) -> Result<()> {
+        let rule = self.structure().names.repeated;
+        for at in (0..columns.len()).filter(|_| rule != Repeated::Kept) {
+            let (earlier, [(name, _), ..]) = columns.split_at_mut(at) else { break };
+            let taken =
+                |name: &str| earlier.iter().any(|(one, _)| self.catalog.same_name(one, name));
+            if taken(name) && rule == Repeated::Refused {
+                let message = format!("this subquery has more than one column \"{name}\"");
+                let error = Diagnostic::error(Code::DuplicateName, span, message);
+                return Err(error.help("give one of them an alias"));
+            }
+            let (stem, mut number) = (name.clone(), 0);
+            while taken(name) {
+                number += 1;
+                *name = format!("{stem}:{number}");
+            }
+        }
+        Ok(())
+    }
+
+    /// From here on, the query's expressions can use the names of its select list.
+    pub(super) fn offer_aliases(&mut self, list: &SelectList) {
+        let named = list.targets[..list.visible].iter();
+        self.level().aliases.items =
+            named.map(|one| (one.name.clone(), one.expr.clone())).collect();
+    }
+
+    /// Binds HAVING, in a query that is grouped by `keys`.
+    pub(super) fn having(&mut self, having: Option<&ast::Expr>, keys: &[Expr]) -> Option<Expr> {
+        let prefers = self.structure().names.aliases == AliasReach::AfterWhere;
+        self.level().aliases.preferred = prefers.then(|| keys.to_vec());
+        let condition = self.condition(having, Clause::Having);
+        self.level().aliases.preferred = None;
+        condition
+    }
+
+    /// Binds the arguments of a call. Those of an aggregate read the rows that are grouped.
+    pub(super) fn in_arguments<T>(
+        &mut self,
+        call: &ast::Call,
+        bind: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let catalog = self.catalog;
+        let aggregates = || {
+            let mut found = catalog.builtins.functions_named(&call.name.name.text).into_iter();
+            found.any(|id| catalog.function(id).kind == FunctionKind::Aggregate)
+        };
+        if self.level().aliases.preferred.is_none() || !aggregates() {
+            return bind(self);
+        }
+        let preferred = self.level().aliases.preferred.take();
+        let result = bind(self);
+        self.level().aliases.preferred = preferred;
+        result
+    }
+
+    /// An unqualified name, among the columns and aliases of the query at `depth`.
+    pub(super) fn name_in_level(&mut self, depth: usize, name: &Name) -> Result<Option<Expr>> {
+        let level = &self.levels[depth];
+        let column = Self::column_in(&level.ranges, name);
+        let Some((_, alias)) = level.aliases.items.iter().find(|(other, _)| name.is(other)) else {
+            return column;
+        };
+        match (&column, &level.aliases.preferred) {
+            (Ok(Some(column)), Some(keys)) if !keys.iter().any(|key| key.same(column)) => {}
+            (Ok(None), _) => {}
+            (Err(_), _) if self.structure().names.aliases == AliasReach::AfterWhere => {}
+            _ => return column,
+        }
+        let grouped = matches!(level.clause, Clause::Select | Clause::Having | Clause::WindowKey);
+        let mut misplaced = false;
+        alias.each_column(&mut |id, _| {
+            misplaced |= !grouped && level.aggregates.iter().any(|(other, _)| *other == id);
+            misplaced |= level.clause != Clause::Select
+                && level.windows.iter().any(|(other, _)| *other == id);
+        });
+        if misplaced {
+            let message = format!(
+                "\"{}\" stands for an aggregate or window call, which is not allowed in {}",
+                name.text,
+                level.clause.name()
+            );
+            return Err(Diagnostic::error(Code::Grouping, name.span, message));
+        }
+        let alias = alias.clone();
+        let alias = if alias.ty == TypeId::UNKNOWN { self.settle(alias)? } else { alias };
+        self.copy(&alias).map(Some)
+    }
+}
