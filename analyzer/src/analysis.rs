@@ -1,5 +1,6 @@
 //! The pipeline for one statement: parse, algebraize, infer, and report in public terms.
 
+use crate::algebra::{Action, Op, Plan};
 use crate::algebraize::{self, Algebraized, underlying_column};
 use crate::catalog::{Catalog, TypeKind};
 use crate::diagnostic::{Code, Diagnostic};
@@ -57,6 +58,8 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
         }
         let (sql, placeholders) = parameters.server_sql(statement.span);
         Facts {
+            dialect: catalog.builtins.dialect(),
+            sets_rowid: sets_rowid(catalog, &plan),
             sql,
             placeholders,
             params,
@@ -67,6 +70,14 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
     });
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
     Analysis { facts, diagnostics }
+}
+
+/// An upsert that updates leaves the last rowid as it was, and so does a table without rowids.
+fn sets_rowid(catalog: &Catalog, plan: &Plan) -> bool {
+    let Op::Write(write) = &*plan.root.op else { return false };
+    let Action::Insert { conflict, .. } = &write.action else { return false };
+    catalog.relation(write.target.relation).rowid.is_some()
+        && conflict.iter().all(|conflict| conflict.update.is_none())
 }
 
 fn origin(catalog: &Catalog, column: Option<(RelationId, Slot)>) -> Option<Origin> {

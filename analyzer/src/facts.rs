@@ -1,6 +1,7 @@
 //! What the analyzer proves about a statement.
 
 use crate::diagnostic::Diagnostic;
+use crate::settings::Dialect;
 use crate::span::Span;
 
 /// The outcome of analyzing one statement.
@@ -17,6 +18,8 @@ pub struct Analysis {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Facts {
+    /// The dialect that it is written in.
+    pub dialect: Dialect,
     /// The statement as the server takes it. Every parameter has become `$1`, `$2`, … for
     /// PostgreSQL, and `?` for the others.
     pub sql: String,
@@ -30,6 +33,9 @@ pub struct Facts {
     pub cardinality: Cardinality,
     /// Why the cardinality is what it is, in one sentence.
     pub cardinality_reason: String,
+    /// Whether it has no result columns, and every row that it changes sets SQLite's last rowid.
+    #[doc(hidden)]
+    pub sets_rowid: bool,
 }
 
 /// Where [`Facts::sql`] takes a parameter. One parameter can have several.

@@ -3,7 +3,8 @@
 use crate::catalog::{Catalog, RelationKind, TypeDef, TypeKind};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::Rules;
-use crate::facts::{Analysis, Type};
+use crate::facts::{Analysis, Origin, Type};
+use crate::ids::TypeId;
 use crate::replay::{self, History};
 use crate::settings::{Dialect, Edition};
 use crate::span::Span;
@@ -91,16 +92,29 @@ impl Schema {
     }
 
     /// Every column of every table that the migrations created.
-    pub fn table_columns(&self) -> Vec<crate::facts::Origin> {
-        let mut origins = Vec::new();
-        for (_, table) in self.catalog.relations.iter().filter(|(_, found)| found.is_table()) {
-            origins.extend(table.live_columns().map(|(_, column)| crate::facts::Origin {
-                schema: self.catalog.schemas[&table.schema].clone(),
-                table: table.name.clone(),
-                column: column.name.clone(),
-            }));
-        }
-        origins
+    pub fn table_columns(&self) -> Vec<Origin> {
+        self.columns().map(|(origin, _)| origin).collect()
+    }
+
+    /// The same, each with its type.
+    #[doc(hidden)]
+    pub fn typed_columns(&self) -> Vec<(Origin, Type)> {
+        let typed = |(origin, ty)| (origin, analysis::public_type(&self.catalog, ty));
+        self.columns().map(typed).collect()
+    }
+
+    fn columns(&self) -> impl Iterator<Item = (Origin, TypeId)> {
+        let tables = self.catalog.relations.iter().filter(|(_, found)| found.is_table());
+        tables.flat_map(move |(_, table)| {
+            table.live_columns().map(move |(_, column)| {
+                let origin = Origin {
+                    schema: self.catalog.schemas[&table.schema].clone(),
+                    table: table.name.clone(),
+                    column: column.name.clone(),
+                };
+                (origin, column.ty)
+            })
+        })
     }
 }
 

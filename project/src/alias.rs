@@ -1,6 +1,6 @@
 //! Overrides in column aliases, as sqlx has them: `n!`, `n?`, `id: UserId`, `id!: UserId`, `id: _`.
 
-use rowproof_analyzer::Facts;
+use rowproof_analyzer::{Column, Dialect, Facts};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Place;
@@ -27,6 +27,18 @@ pub enum TypeOverride<'a> {
 }
 
 impl<'a> Alias<'a> {
+    /// Whether a column of the statement `sql` can have overrides in its name. SQLite and MySQL name
+    /// an expression after its text, and neither `n + ?` nor `strftime('%H:%M', at)` has any.
+    pub fn applies(dialect: Dialect, column: &Column, sql: &str) -> bool {
+        let name = &column.name;
+        let is_literal = sql.get(column.span.range()).is_some_and(|item| {
+            item.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')) == Some(name)
+        });
+        let quoted = ["\"\"", "``", "''", "[]"].map(|pair| [&pair[..1], name, &pair[1..]].concat());
+        dialect == Dialect::Postgres
+            || !is_literal && quoted.iter().any(|alias| sql.contains(alias))
+    }
+
     /// Takes a column's name apart. Any name is valid: one without overrides stays whole.
     pub fn parse(column: &'a str) -> Self {
         let whole = Alias { name: column, nullable: None, ty: None };
@@ -55,14 +67,22 @@ impl<'a> Alias<'a> {
 
 /// A warning for each `!` and `?` that only repeats what is proved of the statement at `sql`.
 pub fn needless_overrides(facts: &Facts, sql: &Place) -> Vec<Diagnostic> {
-    let needless = facts.columns.iter().filter_map(|column| {
-        let Alias { name, nullable, .. } = Alias::parse(&column.name);
-        let message = match nullable.filter(|said| *said == column.nullable())? {
-            false => format!("the `!` of `{name}` is not needed: it is proved never to be NULL"),
-            true => format!("the `?` of `{name}` is not needed: it is an `Option` without it"),
-        };
-        Some(Diagnostic::warning("needless-override", message).at(sql.part(column.span.range())))
-    });
+    let needless = facts
+        .columns
+        .iter()
+        .filter(|column| Alias::applies(facts.dialect, column, sql.text()))
+        .filter_map(|column| {
+            let Alias { name, nullable, .. } = Alias::parse(&column.name);
+            let message = match nullable.filter(|said| *said == column.nullable())? {
+                false => {
+                    format!("the `!` of `{name}` is not needed: it is proved never to be NULL")
+                }
+                true => format!("the `?` of `{name}` is not needed: it is an `Option` without it"),
+            };
+            Some(
+                Diagnostic::warning("needless-override", message).at(sql.part(column.span.range())),
+            )
+        });
     needless.collect()
 }
 
