@@ -33,7 +33,9 @@ pub mod engine;
 pub mod ids;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};
-pub use facts::{Analysis, Cardinality, Column, Facts, Field, Origin, Param, Reason, Shape, Type};
+pub use facts::{
+    Analysis, Cardinality, Column, Facts, Field, Origin, Param, Placeholder, Reason, Shape, Type,
+};
 pub use schema::{Outline, Schema, split};
 pub use settings::{Dialect, Edition};
 pub use span::Span;

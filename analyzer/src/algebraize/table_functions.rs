@@ -4,7 +4,7 @@ use super::binder::{Binder, Bound, consequence};
 use super::from::Item;
 use super::scope::Clause;
 use super::select::filtered;
-use crate::algebra::{Expr, ExprKind, NullRule, Op, Output, Rel, Special, TableCall};
+use crate::algebra::{Expr, ExprKind, Op, Output, Rel, TableCall};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::TypeId;
 use crate::span::Span;
@@ -55,18 +55,22 @@ impl Binder<'_> {
         span: Span,
     ) -> Result<Item> {
         let ast::ExprKind::Call(call) = &*written.call.kind else { return Err(consequence()) };
-        let mut args = self.laterally(|binder| {
+        let args = self.laterally(|binder| {
             binder.in_clause(Clause::Scalar(PLACE), |binder| {
-                binder.each(&call.args, |b, arg| b.expr(&arg.value).and_then(|arg| b.settle(arg)))
+                binder.exprs(call.args.iter().map(|arg| &arg.value))
             })
         })?;
         let Item { rel, ranges } = self.table(&any_case(&call.name), false, None, alias)?;
-        for (_, column) in ranges[0].columns.iter().chain(&ranges[0].rowid) {
-            args.push(self.read(column, span)?);
+        let hidden = ranges[0].hidden.clone();
+        if args.len() > hidden.len() {
+            let message = format!("table {} takes at most {} arguments", call.name, hidden.len());
+            return Err(Diagnostic::error(Code::WrongObjectKind, span, message));
         }
-        let special = Special { name: "search", options: String::new(), nulls: NullRule::Unknown };
-        let matches = Expr::test(ExprKind::Special(special), args, span);
-        Ok(Item { rel: filtered(rel, Some(matches)), ranges })
+        let tests = self.each(hidden.iter().zip(args), |binder, ((_, column), arg)| {
+            let column = binder.read(column, span)?;
+            binder.compare("match", column, arg, span)
+        })?;
+        Ok(Item { rel: filtered(rel, Some(Expr::test(ExprKind::And, tests, span))), ranges })
     }
 
     pub(super) fn table_functions(

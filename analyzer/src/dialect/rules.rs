@@ -156,6 +156,11 @@ pub(crate) trait Semantics: Debug + Sync {
     /// A call's rule, which constant arguments can make sharper than the function's.
     fn call_nulls(&self, catalog: &Catalog, function: &Function, args: &[Expr]) -> NullRule;
 
+    /// A function's rule when it is called with OVER.
+    fn window_nulls(&self, _catalog: &Catalog, function: &Function, _args: &[Expr]) -> NullRule {
+        function.nulls
+    }
+
     /// What else is known of a function's result.
     fn call_traits(&self, function: &Function) -> CallTraits;
 

@@ -78,7 +78,7 @@ pub(crate) enum Growth {
     Quotient,
     Absolute,
     Negation,
-    /// Close to the first argument, as when it is rounded.
+    /// Not much larger than the first argument, as when it is rounded.
     Near,
     Greatest,
     Least,

@@ -115,7 +115,7 @@ fn the_project_is_found_from_below_or_named() {
 fn what_keeps_it_from_running_exits_2() {
     let sandbox = Sandbox::with(&[("typo/rowproof.toml", "shema = 'db'\n")]);
     let runs = [
-        sandbox.run(&["describe", "--dialect", "sqlite"]),
+        sandbox.run(&["describe", "--dialect", "sqlit"]),
         sandbox.run(&["describe", "--schema", "nowhere"]),
         sandbox.run(&["describe", "--project", "nowhere"]),
         sandbox.run(&["describe", "--project", "typo"]),

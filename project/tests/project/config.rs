@@ -67,7 +67,7 @@ fn every_fault_is_reported_in_its_place() {
     insta::assert_snapshot!(errors(
         r#"shema = "db"
 edition = 2
-dialect = "sqlite"
+dialect = "sqlit"
 queries = 7
 output = ""
 dates = "time"

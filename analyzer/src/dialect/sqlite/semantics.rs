@@ -65,6 +65,15 @@ impl Semantics for SqliteSemantics {
         function.nulls
     }
 
+    fn window_nulls(&self, catalog: &Catalog, function: &Function, args: &[Expr]) -> NullRule {
+        // Older versions give NULL for a frame of empty strings.
+        let joins = function.nulls == NullRule::SkipsNullFirst;
+        match joins && !is_number(catalog.base_type(args[0].ty)) {
+            true => NullRule::Unknown,
+            false => function.nulls,
+        }
+    }
+
     fn call_traits(&self, function: &Function) -> CallTraits {
         signature(function).map_or(CallTraits::NONE, |signature| signature.traits)
     }

@@ -65,6 +65,22 @@ impl<'a> Prover<'a> {
         term
     }
 
+    /// That an aggregate may be NULL because a row fails its function's requirement, and why.
+    pub(super) fn unmet(
+        &mut self,
+        call: &AggregateCall,
+        intake: &Intake,
+        holds: &[Lit],
+        since: Time,
+    ) -> (Lit, &'static str) {
+        let function = self.catalog.function(call.function);
+        let required = self.rules.semantics.requirement(self.catalog, function, &call.args);
+        let Some((requirement, why)) = required else { return (Lit::FALSE, "") };
+        let met = self.meets(&requirement, &intake.args);
+        let always = self.for_all(&[holds, &[intake.takes]].concat(), met, since);
+        (self.values.perhaps(!always), why)
+    }
+
     fn count(&mut self, counts: &mut Counts, test: Lit) -> Term {
         counts.0.iter().find(|(other, _)| *other == test).map(|(_, count)| *count).unwrap_or_else(
             || {
@@ -127,6 +143,8 @@ impl<'a> Prover<'a> {
             };
             let null = self.values.logic.or(empty, intake.spoiled);
             let value = self.of_row(group, term, null, self.why(why, call.span));
+            let (unmet, why) = self.unmet(call, intake, &rows.holds, start.time);
+            let value = self.null_also(value, unmet, self.why(why, call.span));
             self.bind(*id, value);
         }
         facts.extend(self.relate_counts(&counts, &rows.holds));

@@ -91,7 +91,9 @@ impl<'a> Prover<'a> {
         let always_set = |prover: &mut Self, arg: ValueId| {
             prover.for_all(&rows.holds, !prover.values[arg].null, since)
         };
-        let (set, why) = match (intake.rule, &intake.args[..]) {
+        let function = self.catalog.function(call.function);
+        let rule = self.rules.semantics.window_nulls(self.catalog, function, &call.args);
+        let (set, why) = match (rule, &intake.args[..]) {
             (NullRule::Never | NullRule::Count, _) => (Lit::TRUE, ""),
             // `ntile` reads its argument on the partition's first row.
             (NullRule::Total, [arg]) => (always_set(self, *arg), "the argument can be NULL"),
@@ -121,14 +123,15 @@ impl<'a> Prover<'a> {
         };
         let null = self.values.perhaps(!set);
         let value = self.of_row(position, term, null, self.why(why, call.span));
-        if self.catalog.function(call.function).kind == FunctionKind::Aggregate
-            && spans_partition(window)
-        {
+        let (unmet, why) = self.unmet(call, &intake, &rows.holds, since);
+        let value = self.null_also(value, unmet, self.why(why, call.span));
+        let traits = self.rules.semantics.call_traits(function);
+        let facts = self.describe_aggregate(term, traits.growth, &intake.args, &rows.holds, since);
+        rows.holds.extend(facts);
+        if function.kind == FunctionKind::Aggregate && spans_partition(window) {
             rows.dependencies.push(Dependency::new(key.clone(), vec![value]));
         }
-        if self.rules.semantics.call_traits(self.catalog.function(call.function)).rows
-            == RowsRule::Numbering
-        {
+        if traits.rows == RowsRule::Numbering {
             self.values.bound_below(term, 1);
             key.push(value);
             rows.add_key(key, "a row number and its partition are fixed");

@@ -19,6 +19,7 @@ impl Prover<'_> {
         why: Why,
     ) -> Option<ValueId> {
         let (term, null) = match (meaning, args) {
+            (Meaning::Search, [column, _]) => return self.search(*column, args),
             (Meaning::Identity, [value]) => return Some(*value),
             (Meaning::StorageClass, [value]) => {
                 let class = self.values.apply(Head::Numbered("class", 0), args, true, TypeId::TEXT);
@@ -72,6 +73,20 @@ impl Prover<'_> {
             _ => return None,
         };
         Some(self.values.derived(term, null, args))
+    }
+
+    /// A search of the table that `column` is of.
+    fn search(&mut self, column: ValueId, args: &[ValueId]) -> Option<ValueId> {
+        let TermKind::Column(scan, _) = self.values.term(self.values[column].term).kind else {
+            return None;
+        };
+        let scan = self.scans.get(scan)?;
+        let columns = &self.catalog.relation(scan.relation).columns;
+        let rank = scan.row[columns.iter().position(|one| one.hidden && one.name == "rank")?];
+        let [found, null] = [(); 2].map(|()| self.values.unknown());
+        let ranked = self.values.logic.implies(found, !self.values[rank].null);
+        self.pending.holds.push(ranked);
+        Some(self.values.boolean(found, null, args))
     }
 
     /// The sum of two choices among constants.

@@ -36,6 +36,7 @@ impl<'a> Prover<'a> {
             return values;
         };
         let mut pair = [0, 1].map(|at| match compared.effects[at] {
+            _ if self.is_table_argument(values[at]) => self.coerced(values[at], CastEffect::Lossy),
             CastEffect::Transparent => values[at],
             effect => self.coerced(values[at], effect),
         });
@@ -45,6 +46,16 @@ impl<'a> Prover<'a> {
         pair = [self.beside(pair[0], pair[1]), self.beside(pair[1], pair[0])];
         pair.map(|side| compared.collating.map_or(side, |wanted| self.collated(side, wanted)))
             .into()
+    }
+
+    /// Comparing a hidden column of a virtual table passes the other side to its module.
+    fn is_table_argument(&self, value: ValueId) -> bool {
+        let TermKind::Column(scan, slot) = self.values.term(self.values[value].term).kind else {
+            return false;
+        };
+        self.scans.get(scan).map(|scan| self.catalog.relation(scan.relation)).is_some_and(|table| {
+            table.columns[slot].hidden && table.rowid.is_some_and(|rowid| rowid != slot)
+        })
     }
 
     fn type_of(&self, value: ValueId) -> TypeId {

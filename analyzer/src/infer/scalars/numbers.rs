@@ -5,7 +5,7 @@ use crate::catalog::{Comparison, Function};
 use crate::dialect::{CastEffect, Growth, Requirement};
 use crate::infer::logic::{Lit, Time};
 use crate::infer::prover::Prover;
-use crate::infer::values::{Aspect, Term, TermKind, ValueId, WHOLE};
+use crate::infer::values::{Aspect, Term, TermKind, ValueId, WHOLE, Why};
 
 /// That a number is below zero, and that it is above.
 #[derive(Clone, Copy)]
@@ -28,12 +28,17 @@ impl Prover<'_> {
         let (met, term) = (self.meets(&requirement, args), self.values[value].term);
         let undefined = self.values.aspect(term, Aspect::Undefined);
         let fails = self.values.logic.and(!met, undefined);
+        self.null_also(value, fails, self.why(why, call.span))
+    }
+
+    /// `value`, or NULL where `fails` holds.
+    pub(in crate::infer) fn null_also(&mut self, value: ValueId, fails: Lit, why: Why) -> ValueId {
         if fails == Lit::FALSE {
             return value;
         }
         let null = self.values.logic.or(self.values[value].null, fails);
-        let result = self.values.derived(term, null, &[value]);
-        self.values.explain(result, fails, self.why(why, call.span))
+        let result = self.values.derived(self.values[value].term, null, &[value]);
+        self.values.explain(result, fails, why)
     }
 
     pub(in crate::infer) fn meets(&mut self, requirement: &Requirement, args: &[ValueId]) -> Lit {
@@ -154,8 +159,7 @@ impl Prover<'_> {
             Growth::Sum | Growth::Difference => largest()?.checked_add(1),
             Growth::Greatest | Growth::Least => largest(),
             Growth::Absolute | Growth::Negation | Growth::Pick => size(0),
-            Growth::Near => size(0)?.checked_add(1),
-            Growth::Total => size(0)?.checked_add(WHOLE),
+            Growth::Near | Growth::Total => size(0)?.checked_add(WHOLE),
             Growth::Product => size(0)?.checked_add(size(1)?),
             // Only a whole divisor or a ranked constant is known to be no tiny fraction.
             Growth::Quotient => match self.values.term(*args.get(1)?) {

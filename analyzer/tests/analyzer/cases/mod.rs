@@ -10,18 +10,22 @@
 //! A `?` marks an optional parameter or a nullable column. In the files of proofs, each rule has a
 //! statement that it proves, and near misses that it must not. All answers are model-labelled.
 
-use rowproof_analyzer::{Analysis, Type};
+use rowproof_analyzer::{Analysis, Schema, Type};
 
 use crate::SCHEMA;
 
 pub(crate) struct Case {
     pub(crate) place: String,
     pub(crate) sql: String,
-    expected: String,
+    pub(crate) expected: String,
 }
 
 pub(crate) fn all() -> Vec<Case> {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/analyzer/cases");
+    in_folder("cases")
+}
+
+pub(crate) fn in_folder(name: &str) -> Vec<Case> {
+    let folder = format!("{}/tests/analyzer/{name}", env!("CARGO_MANIFEST_DIR"));
     let mut cases = Vec::new();
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.extension().is_none_or(|extension| extension != "sql") {
@@ -71,12 +75,16 @@ pub(crate) fn answer(sql: &str, analysis: &Analysis) -> String {
 
 #[test]
 fn each_statement_gets_its_answer() {
+    check(&SCHEMA, all());
+}
+
+pub(crate) fn check(schema: &Schema, cases: Vec<Case>) {
     let fault = |case: Case| {
-        let found = answer(&case.sql, &SCHEMA.analyze(&case.sql));
+        let found = answer(&case.sql, &schema.analyze(&case.sql));
         (found != case.expected)
             .then(|| format!("{}\n  expected {}\n     found {found}", case.place, case.expected))
     };
-    let faults: Vec<String> = all().into_iter().filter_map(fault).collect();
+    let faults: Vec<String> = cases.into_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
