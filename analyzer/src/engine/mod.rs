@@ -7,6 +7,7 @@ mod commands;
 mod definitions;
 mod grammar;
 mod literals;
+mod respelled;
 mod storage_parameters;
 mod written;
 
@@ -14,6 +15,7 @@ pub use binding::{Bound, assigned, bind, bind_argument, bind_body, bind_default,
 pub use commands::*;
 pub use definitions::{Applied, Definer, install_extension};
 pub use literals::{conflict_strings, literals_of_expr, literals_of_plan, string_of};
+pub use respelled::{respelled_expr, respelled_query};
 pub use written::{bind_domain, bind_relation, bind_view, read_expr, shown_expr};
 
 use crate::catalog::Catalog;

@@ -85,7 +85,7 @@ pub(super) fn capture(
 }
 
 /// A relation's columns, or an enum's labels.
-fn parts(catalog: &Catalog, id: u32) -> Vec<(u32, String)> {
+pub(super) fn parts(catalog: &Catalog, id: u32) -> Vec<(u32, String)> {
     match (
         catalog.relations.get(RelationId(id)),
         catalog.types.get(TypeId(id)).map(|def| &def.kind),

@@ -10,6 +10,7 @@ use rowproof_storage::Isolation;
 use crate::access::Common;
 use crate::connection::Connection;
 use crate::description::{self, Trees};
+use crate::dump::{self, Definitions};
 use crate::error::Result;
 use crate::plan;
 use crate::schema::{Schema, TEMPORARY_PREFIX};
@@ -37,6 +38,12 @@ impl Options {
     /// Whether a missing file becomes a new database. The default is `true`.
     pub fn create(self, create: bool) -> Self {
         Options { storage: self.storage.create(create), ..self }
+    }
+
+    /// Opens the files only to read them. Whatever is written stays in memory, and is lost.
+    #[doc(hidden)]
+    pub fn untouched(self) -> Self {
+        Options { storage: self.storage.untouched(), ..self }
     }
 
     /// The size of the page cache in bytes. The default is 64 MiB.
@@ -143,6 +150,20 @@ impl Database {
             applied.push(name.to_owned());
         }
         Ok(applied)
+    }
+
+    /// What it defines, as a catalog and as DDL.
+    #[doc(hidden)]
+    pub fn definitions(&self) -> Result<Definitions> {
+        let (schema, snapshot) =
+            (self.shared.committed_schema(), self.shared.common.storage.snapshot());
+        let (mut records, mut migrations) =
+            (snapshot.cursor(self.shared.trees.migrations)?, Vec::new());
+        while records.move_next()? {
+            migrations.push(String::from_utf8_lossy(records.key()).into_owned());
+        }
+        let statements = engine::with_stack(true, || dump::statements(&schema));
+        Ok(Definitions { catalog: schema.catalog.clone(), statements, migrations })
     }
 
     /// Reads everything back from the disk, and holds each index against its table. Writers go on.

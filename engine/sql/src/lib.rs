@@ -26,6 +26,7 @@
 //! | `shared` | what connections share, and which definitions go with a snapshot |
 //! | `ddl`, `copy` | the statements that are no queries |
 //! | `connection` | statements, portals and transactions |
+//! | `dump` | the definitions as DDL |
 //! | `database` | opening, migrating, checking and backing up |
 
 mod access;
@@ -34,6 +35,7 @@ mod copy;
 mod database;
 mod ddl;
 mod description;
+mod dump;
 mod error;
 mod plan;
 mod schema;
@@ -45,5 +47,7 @@ pub use connection::{
     CancelHandle, Column, Connection, Copying, Parsed, Portal, Statement, Status,
 };
 pub use database::{Database, IntegrityReport, Options};
+#[doc(hidden)]
+pub use dump::{Definition, Definitions};
 pub use error::{Error, Notice, Result};
 pub use rowproof_values::{Type, Value};

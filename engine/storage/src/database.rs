@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::{fmt, fs, io};
 
 use crate::commit::{IntegrityReport, Stats, Store};
-use crate::disk::OsDisk;
+use crate::disk::{Disk, OsDisk, ShadowDisk};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::transaction::{Isolation, Shared, Snapshot, Transaction};
@@ -24,7 +24,9 @@ impl Database {
     ///
     /// While it is being written, a log lies beside it, with `-log` added to the name.
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self> {
-        Store::open(Arc::new(OsDisk), &resolve(path.as_ref())?, options).map(Self::from_store)
+        let disk: Arc<dyn Disk> =
+            if options.untouched { Arc::new(ShadowDisk::default()) } else { Arc::new(OsDisk) };
+        Store::open(disk, &resolve(path.as_ref())?, options).map(Self::from_store)
     }
 
     /// An empty database that has no file. The cache size does not bound it.

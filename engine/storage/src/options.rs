@@ -19,6 +19,7 @@ pub enum Durability {
 #[must_use]
 pub struct Options {
     pub(crate) create: bool,
+    pub(crate) untouched: bool,
     pub(crate) cache_size: usize,
     pub(crate) log_size: usize,
     pub(crate) transaction_memory: usize,
@@ -30,6 +31,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             create: true,
+            untouched: false,
             cache_size: 64 << 20,
             log_size: 32 << 20,
             transaction_memory: 1 << 30,
@@ -43,6 +45,12 @@ impl Options {
     /// Whether a missing or empty file becomes a new database. The default is `true`.
     pub fn create(self, create: bool) -> Self {
         Self { create, ..self }
+    }
+
+    /// Opens the files only to read them. Whatever is written stays in memory, and is lost.
+    #[doc(hidden)]
+    pub fn untouched(self) -> Self {
+        Self { create: false, untouched: true, ..self }
     }
 
     /// The size of the page cache in bytes. The default is 64 MiB.

@@ -28,7 +28,7 @@ pub(crate) use duties::Deferred;
 pub(crate) use functions::{catalog_set, session_function};
 pub(crate) use rows::RowKey;
 pub(crate) use session::{Common, Session};
-pub(crate) use system::type_length;
+pub(crate) use system::{index_definition, table_constraints, type_length};
 
 use crate::error::{Error, Result};
 use crate::schema::{Formula, Schema};

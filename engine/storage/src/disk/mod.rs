@@ -4,6 +4,7 @@
 //! after a sync of its directory.
 
 mod os;
+mod shadow;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use parking_lot::Mutex;
 
 use crate::error::{Error, Result};
 pub(crate) use os::OsDisk;
+pub(crate) use shadow::ShadowDisk;
 
 /// A write in flight at a power failure may destroy the aligned blocks of this size that it touches.
 pub(crate) const BLOCK_SIZE: u64 = 4096;

@@ -86,7 +86,15 @@ fn action(word: &str) -> (char, &'static str) {
     }
 }
 
-impl Constraint<'_> {
+impl<'a> Constraint<'a> {
+    fn name(self) -> &'a str {
+        match self {
+            Constraint::Key(index) => &index.name,
+            Constraint::Check(check) => &check.name,
+            Constraint::Reference(key) => &key.name,
+        }
+    }
+
     /// Whether it is deferrable, initially deferred, enforced and valid.
     fn flags(self) -> [bool; 4] {
         match self {
@@ -101,6 +109,16 @@ impl Constraint<'_> {
 
 pub(crate) fn constraint_definition(schema: &Schema, number: u32) -> Option<String> {
     let (_, (id, constraint)) = all(schema).find(|found| found.0 == number)?;
+    definition(schema, id, constraint)
+}
+
+/// The name and the definition of each constraint of a table.
+pub(crate) fn table_constraints(schema: &Schema, table: RelationId) -> Vec<(&str, String)> {
+    let own = all(schema).map(|found| found.1).filter(|(id, _)| *id == table);
+    own.filter_map(|(id, it)| Some((it.name(), definition(schema, id, it)?))).collect()
+}
+
+fn definition(schema: &Schema, id: RelationId, constraint: Constraint) -> Option<String> {
     let table = schema.catalog.relation(id);
     let mut text = match constraint {
         Constraint::Key(index) if index.constraint == Some(IndexConstraint::PrimaryKey) => {
@@ -159,21 +177,21 @@ pub(super) fn indexes(schema: &Schema) -> Vec<Row> {
 
 pub(super) fn constraints(schema: &Schema) -> Vec<Row> {
     let row = |(number, (id, constraint)): (u32, (RelationId, Constraint))| {
-        let (name, kind, index, columns) = match constraint {
+        let (kind, index, columns) = match constraint {
             Constraint::Key(index) => {
                 let primary = index.constraint == Some(IndexConstraint::PrimaryKey);
-                (&index.name, if primary { 'p' } else { 'u' }, index.id, numbers(slots(index)))
+                (if primary { 'p' } else { 'u' }, index.id, numbers(slots(index)))
             }
             Constraint::Check(check) => {
-                (&check.name, 'c', 0, numbers(check.condition.columns.iter().map(|c| c.1)))
+                ('c', 0, numbers(check.condition.columns.iter().map(|c| c.1)))
             }
-            Constraint::Reference(key) => (&key.name, 'f', key.index, numbers(key.columns.clone())),
+            Constraint::Reference(key) => ('f', key.index, numbers(key.columns.clone())),
         };
         let key = if let Constraint::Reference(key) = constraint { Some(key) } else { None };
         let on = |event: usize| letter(key.map_or(' ', |key| action(key.actions[event]).0));
         let [deferrable, deferred, enforced, valid] = constraint.flags();
         row![
-            oid: oid(number), conname: &**name, connamespace: oid(schema.catalog.relation(id).schema.0),
+            oid: oid(number), conname: constraint.name(), connamespace: oid(schema.catalog.relation(id).schema.0),
             contype: letter(kind), condeferrable: deferrable, condeferred: deferred, conenforced: enforced,
             convalidated: valid, conrelid: oid(id.0), contypid: 0, conindid: oid(index), conparentid: 0,
             confrelid: oid(key.map_or(0, |key| key.parent.0)), confupdtype: on(0), confdeltype: on(1),

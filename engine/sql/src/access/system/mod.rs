@@ -9,7 +9,8 @@ mod types;
 use rowproof_analyzer::ids::{RelationId, SchemaId, Slot};
 use rowproof_values::Value;
 
-pub(super) use constraints::{constraint_definition, index_definition};
+pub(super) use constraints::constraint_definition;
+pub(crate) use constraints::{index_definition, table_constraints};
 pub(crate) use types::length as type_length;
 
 use super::Context;
