@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{check, describe, generate, init, serve};
+use crate::commands::{check, describe, drift, generate, init, pull, serve};
 use crate::open::ProjectOptions;
 use crate::terminal::Terminal;
 
@@ -39,6 +39,10 @@ enum Command {
     Check(check::Options),
     /// Write the query files as Rust, to the `output` of rowproof.toml
     Generate(generate::Options),
+    /// Say how a live database, or a deployed commit, differs from the schema, and which queries break
+    Drift(drift::Options),
+    /// Write a schema file from a live database
+    Pull(pull::Options),
     /// Run SQL on the embedded engine, on a file or in memory
     Shell(commands::shell::Options),
     /// Serve a database of the embedded engine over PostgreSQL's protocol
@@ -64,6 +68,8 @@ fn main() -> ExitCode {
         Command::Describe(options) => describe::run(options, &project, &mut terminal),
         Command::Check(options) => check::run(options, &project, &mut terminal),
         Command::Generate(options) => generate::run(options, &project, &mut terminal),
+        Command::Drift(options) => drift::run(options, &project, &mut terminal),
+        Command::Pull(options) => pull::run(options, &project, &mut terminal),
         Command::Shell(options) => commands::shell::run(options, &mut terminal),
         Command::Serve(options) => serve::run(options, &mut terminal),
     };

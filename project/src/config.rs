@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use rowproof_analyzer::{Dialect, Edition};
+use rowproof_analyzer::{Dialect, Edition, Schema};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -13,8 +13,17 @@ use crate::source::{Place, Source};
 /// The name of the configuration file.
 pub const CONFIG_FILE: &str = "rowproof.toml";
 
-const KEYS: &[&str] =
-    &["edition", "dialect", "schema", "queries", "output", "search_path", "types", "codegen"];
+const KEYS: &[&str] = &[
+    "edition",
+    "dialect",
+    "schema",
+    "queries",
+    "output",
+    "search_path",
+    "types",
+    "codegen",
+    "drift",
+];
 const CODEGEN_KEYS: &[&str] = &["derives", "dates"];
 
 /// A project's settings. Its paths already start with `root`.
@@ -41,6 +50,8 @@ pub struct Config {
     pub types: Vec<TypeMapping>,
     /// The `[codegen]` table.
     pub codegen: Codegen,
+    /// `ignore` under `[drift]`: patterns for the objects that `rowproof drift` leaves out.
+    pub drift_ignore: Vec<Setting>,
     /// Warnings about the file.
     pub warnings: Vec<Diagnostic>,
 }
@@ -100,8 +111,18 @@ impl Config {
             search_path: None,
             types: Vec::new(),
             codegen: Codegen::default(),
+            drift_ignore: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// The schema before any migration.
+    pub fn empty_schema(&self) -> Schema {
+        let mut schema = Schema::new(self.dialect, self.edition);
+        if let Some(schemas) = &self.search_path {
+            schema.set_search_path(schemas);
+        }
+        schema
     }
 
     /// Reads the rowproof.toml in `root`, or gives the defaults if there is none.
@@ -174,6 +195,14 @@ impl Reader<'_> {
                 name @ "codegen" => {
                     if let Some(table) = self.table(name, value) {
                         self.codegen(table, &mut config.codegen);
+                    }
+                }
+                name @ "drift" => {
+                    for (key, value) in self.table(name, value).into_iter().flatten() {
+                        match key.get_ref().as_ref() {
+                            name @ "ignore" => config.drift_ignore = self.strings(name, value),
+                            name => self.unknown_key(name, key.span(), &["ignore"]),
+                        }
                     }
                 }
                 name => self.unknown_key(name, key.span(), KEYS),

@@ -18,6 +18,7 @@ use crate::watch::Watch;
 #[derive(Clone, Debug)]
 pub struct Project {
     config: Config,
+    first_schema: Schema,
     schema: Schema,
     diagnostics: Vec<Diagnostic>,
     migrations: Vec<Source>,
@@ -65,17 +66,26 @@ impl Project {
         mut definitions: Option<Definitions>,
     ) -> Result<Self, Vec<Diagnostic>> {
         let migrations = Migrations::read(&config.schema, watch)?;
-        let mut schema = Schema::new(config.dialect, config.edition);
-        if let Some(schemas) = &config.search_path {
-            schema.set_search_path(schemas);
-        }
+        let mut first_schema = config.empty_schema();
+        migrations.add_tool_tables(config.dialect, &mut first_schema);
+        let mut schema = first_schema.clone();
         let mut diagnostics = config.warnings.clone();
-        diagnostics.extend(migrations.apply(config.dialect, &mut schema, definitions.as_mut()));
+        diagnostics.extend(migrations.apply(&mut schema, definitions.as_mut()));
         let sources = config.file.iter().chain(migrations.sources());
         let files = sources.map(|source| source.path().to_owned()).collect();
         let folders = config.schema.iter().filter(|path| path.is_dir()).cloned().collect();
         let (migrations, watch) = (migrations.sources().cloned().collect(), watch.clone());
-        Ok(Project { config, schema, diagnostics, migrations, definitions, files, folders, watch })
+        Ok(Project {
+            config,
+            first_schema,
+            schema,
+            diagnostics,
+            migrations,
+            definitions,
+            files,
+            folders,
+            watch,
+        })
     }
 
     /// The settings.
@@ -96,6 +106,11 @@ impl Project {
     /// The migrations, in the order in which they were applied.
     pub fn migrations(&self) -> &[Source] {
         &self.migrations
+    }
+
+    /// The schema that the first of them starts from, which has the table of their tool.
+    pub fn first_schema(&self) -> &Schema {
+        &self.first_schema
     }
 
     /// Where in them each object was defined, if this is a [`Project::watched`].

@@ -207,7 +207,7 @@ impl Comparison<'_, '_> {
             columns: columns.clone(),
             unsure: object.uncertain
                 || is_unseen && table.is_none_or(|it| it.doubted || it.uncertain),
-            latent: false,
+            latent: name.kind == Kind::SearchPath,
             aspect: Aspect::Kind,
             tightens: false,
         }

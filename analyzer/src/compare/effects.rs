@@ -41,25 +41,21 @@ pub enum Harm {
     MayBeRefused,
 }
 
-/// Empty too for a statement that is wrong on the `expected` schema already.
+/// `None` for a statement that is wrong on the `expected` schema already.
 pub fn effects(
     expected: &Schema,
     found: &Schema,
     differences: &[Difference],
     sql: &str,
-) -> Vec<Effect> {
+) -> Option<Vec<Effect>> {
     with_deep_stack(|| {
-        let Ok(before) = Side::new(expected, sql) else { return Vec::new() };
+        let before = Side::new(expected, sql).ok()?;
         let after = match Side::new(found, sql) {
             Ok(after) => after,
             Err((message, span)) => {
                 let causes = Suspects::new(differences, &[&before.usage]).of_error(&message);
-                return vec![Effect::new(
-                    Harm::Breaks,
-                    format!("now fails ({message})"),
-                    Some(span),
-                    causes,
-                )];
+                let message = format!("now fails ({message})");
+                return Some(vec![Effect::new(Harm::Breaks, message, Some(span), causes)]);
             }
         };
         let usages = [&before.usage, &after.usage];
@@ -73,7 +69,7 @@ pub fn effects(
         if judge.effects.is_empty() {
             judge.refusals();
         }
-        judge.effects
+        Some(judge.effects)
     })
 }
 

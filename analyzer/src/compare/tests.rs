@@ -42,7 +42,7 @@ fn check(change: &str, outcome: &[&str]) {
     let all = differences(&expected, &found, &mut |_, _, _| false);
     let mut lines: Vec<_> = all.iter().map(shown).collect();
     for (name, sql) in STATEMENTS {
-        lines.extend(effects(&expected, &found, &all, sql).iter().map(|effect| {
+        lines.extend(effects(&expected, &found, &all, sql).unwrap().iter().map(|effect| {
             let causes: Vec<_> = effect.causes.iter().map(|at| all[*at].name.leaf()).collect();
             format!("{name} {}: {}", effect.message, causes.join(", "))
         }));

@@ -2,7 +2,9 @@
 
 pub(crate) mod check;
 pub(crate) mod describe;
+pub(crate) mod drift;
 pub(crate) mod generate;
 pub(crate) mod init;
+pub(crate) mod pull;
 pub(crate) mod serve;
 pub(crate) mod shell;

@@ -94,12 +94,7 @@ impl Migrations {
         self.scripts.iter().map(|script| &script.source)
     }
 
-    pub(crate) fn apply(
-        &self,
-        dialect: Dialect,
-        schema: &mut Schema,
-        mut definitions: Option<&mut Definitions>,
-    ) -> Vec<Diagnostic> {
+    pub(crate) fn add_tool_tables(&self, dialect: Dialect, schema: &mut Schema) {
         for (index, tool) in self.tools.iter().enumerate() {
             if self.tools[..index].contains(tool) {
                 continue;
@@ -109,6 +104,13 @@ impl Migrations {
                 schema.apply(&tool.table_definition());
             }
         }
+    }
+
+    pub(crate) fn apply(
+        &self,
+        schema: &mut Schema,
+        mut definitions: Option<&mut Definitions>,
+    ) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         for Script { source, up } in &self.scripts {
             let faults = match &mut definitions {

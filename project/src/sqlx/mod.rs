@@ -71,6 +71,11 @@ impl SqlxCrate {
         self.queries.len() + self.faults.iter().filter(|fault| fault.is_error()).count()
     }
 
+    /// Each call, and its SQL.
+    pub fn statements(&self) -> impl Iterator<Item = (&MacroCall, &Place)> {
+        self.queries.iter().map(|query| (&query.call, &query.sql))
+    }
+
     /// The folder that the crate's `migrate!` calls name, if they agree on one.
     pub fn migrations(&self) -> Option<&Path> {
         the_only(self.migrations.iter().map(PathBuf::as_path))

@@ -11,7 +11,7 @@ use super::url::Url;
 
 pub(super) fn open(url: &Url) -> Result<Box<dyn Session>> {
     let database = match url.path() {
-        Some(path) => Database::open(path, Options::default().create(false)),
+        Some(path) => Database::open(path, Options::default().untouched()),
         None => Database::in_memory(Options::default()),
     };
     Ok(Box::new(Engine(database?.connect())))

@@ -1,0 +1,109 @@
+//! MySQL and MariaDB write each definition out on request, with SHOW CREATE.
+
+use rowproof_analyzer::compare::{Kind, Name};
+
+use super::{Definition, Live, in_order, texts};
+use crate::database::{Connection, Error, Result};
+
+/// A mode such as ANSI_QUOTES would change what SHOW CREATE writes.
+const SETTINGS: &str =
+    "SET SESSION sql_mode = '', sql_quote_show_create = 1, lock_wait_timeout = 5";
+
+const TABLES: &str = "SELECT table_name, table_type FROM information_schema.tables
+    WHERE table_schema = database() AND table_type <> 'TEMPORARY' ORDER BY table_type = 'VIEW', 1";
+
+const PARENTS: &str = "SELECT table_name, referenced_table_name
+    FROM information_schema.referential_constraints WHERE constraint_schema = database()";
+
+const ROUTINES: &str = "SELECT routine_name, routine_type FROM information_schema.routines
+    WHERE routine_schema = database() AND routine_type IN ('FUNCTION', 'PROCEDURE') ORDER BY 1, 2";
+
+const TRIGGERS: &str = "SELECT trigger_name, event_object_table, action_timing, event_manipulation,
+    action_statement FROM information_schema.triggers WHERE trigger_schema = database()
+    ORDER BY event_object_table, action_order, trigger_name";
+
+fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}
+
+pub(super) fn read(connection: &mut Connection) -> Result<Live> {
+    connection.script(SETTINGS)?;
+    let database =
+        texts::<1>(connection, "SELECT database()")?.into_iter().flatten().collect::<String>();
+    if database.is_empty() {
+        return Err(Error::connection("the URL names no database"));
+    }
+    let mut definitions = Vec::new();
+    for [name, kind] in texts(connection, ROUTINES)? {
+        let shown = texts::<3>(connection, &format!("SHOW CREATE {kind} {}", quoted(&name)))?;
+        let sql = shown.into_iter().map(|[_, _, sql]| sql).collect::<String>();
+        if sql.is_empty() {
+            return Err(Error::connection(format!("this user may not see the routine {name}")));
+        }
+        let sql = without_definer(&sql, &kind);
+        definitions.push(Definition { name: Name::new(Kind::Routine, "", &name, ""), sql });
+    }
+    let (tables, mut shown) = (texts::<2>(connection, TABLES)?, Vec::new());
+    for [name, kind] in &tables {
+        let kind = if matches!(kind.as_str(), "VIEW" | "SEQUENCE") { kind } else { "TABLE" };
+        let rows = texts::<2>(connection, &format!("SHOW CREATE {kind} {}", quoted(name)))?;
+        let sql = rows.into_iter().map(|[_, sql]| sql).collect::<String>();
+        let sql = sql.replace(&format!("nextval({}.", quoted(&database)), "nextval(");
+        shown.push(if kind == "VIEW" {
+            without_definer(&sql, kind)
+        } else {
+            without_counter(&sql)
+        });
+    }
+    let position = |name: &String| tables.iter().position(|[other, _]| other == name);
+    let parents = texts::<2>(connection, PARENTS)?;
+    let keys = parents.iter().filter_map(|[child, parent]| position(child).zip(position(parent)));
+    let is_named = |(reader, read): &(usize, usize)| {
+        let is_table = |at: &usize| tables[*at][1] == "BASE TABLE";
+        (!is_table(reader) || tables[*read][1] == "SEQUENCE")
+            && shown[*reader].contains(&quoted(&tables[*read][0]))
+    };
+    let pairs =
+        (0..tables.len()).flat_map(|reader| (0..tables.len()).map(move |read| (reader, read)));
+    for at in in_order(tables.len(), keys.chain(pairs.filter(is_named))) {
+        let name = Name::new(Kind::Relation, "", &tables[at][0], "");
+        definitions.push(Definition { name, sql: shown[at].clone() });
+    }
+    for [name, table, timing, event, body] in texts(connection, TRIGGERS)? {
+        let [trigger, on] = [&name, &table].map(|name| quoted(name));
+        let sql = format!("CREATE TRIGGER {trigger} {timing} {event} ON {on} FOR EACH ROW {body}");
+        definitions.push(Definition { name: Name::new(Kind::Trigger, "", &table, &name), sql });
+    }
+    // Tables can refer to each other.
+    Ok(Live { preamble: "SET foreign_key_checks = 0;\n\n", definitions, ..Live::default() })
+}
+
+/// The account that defined an object is no part of a schema.
+fn without_definer(sql: &str, kind: &str) -> String {
+    let rest = sql.find(&format!(" {kind} `")).map(|start| &sql[start..]);
+    rest.map_or(sql.to_owned(), |rest| format!("CREATE{rest}"))
+}
+
+/// The next number depends on the rows.
+fn without_counter(sql: &str) -> String {
+    let Some((columns, options)) = sql.rsplit_once("\n) ") else { return sql.to_owned() };
+    let options = match options.split_once(" AUTO_INCREMENT=") {
+        Some((before, after)) => {
+            before.to_owned() + after.trim_start_matches(|c: char| c.is_ascii_digit())
+        }
+        None => options.to_owned(),
+    };
+    format!("{columns}\n) {options}")
+}
+
+/// The server converts a default to its column's type: `0` to `0.00`, and a date to its midnight.
+pub(super) fn is_same_constant(written: &str, stored: &str) -> bool {
+    let number = |text: &str| match text {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        _ => text.parse::<f64>().ok(),
+    };
+    let is_padded = |rest: &str| rest.chars().all(|c| "0:. ".contains(c)) && stored.contains(':');
+    number(written).is_some() && number(written) == number(stored)
+        || stored.strip_prefix(written).is_some_and(is_padded)
+}
