@@ -80,8 +80,12 @@ impl TypeId {
     pub const ANYCOMPATIBLENONARRAY: Self = Self(5079);
     pub const ANYCOMPATIBLERANGE: Self = Self(5080);
 
+    /// Kept for the integer types that PostgreSQL does not have.
+    pub(crate) const MORE_INTEGERS: std::ops::Range<u32> = 1_000_000..1_000_016;
+
     pub fn is_integer(self) -> bool {
         matches!(self, Self::INT2 | Self::INT4 | Self::INT8)
+            || Self::MORE_INTEGERS.contains(&self.0)
     }
 
     pub fn is_text(self) -> bool {

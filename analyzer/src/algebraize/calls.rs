@@ -254,7 +254,9 @@ impl Binder<'_> {
             let listed = |key: &&SortKey| {
                 args.iter().any(|arg| arg.same(&key.expr) || arg.without_casts().same(&key.expr))
             };
-            if let Some(key) = order.iter().find(|key| !listed(key)) {
+            if let Some(key) = order.iter().find(|key| !listed(key))
+                && !self.structure().queries.free_ordering
+            {
                 let message = "an aggregate with DISTINCT can only be ordered by its arguments";
                 return Err(Diagnostic::error(Code::InvalidReference, key.expr.span, message));
             }

@@ -1,6 +1,7 @@
 //! What differs between the databases that SQL is written for: a dialect is data plus a few rules.
 
 mod listed;
+mod mysql;
 pub(crate) mod postgres;
 mod rules;
 mod sqlite;
@@ -31,15 +32,17 @@ impl Rules {
                 semantics: &postgres::semantics::PostgresSemantics,
                 structure: &Structure::POSTGRES,
             },
-            Dialect::Sqlite | Dialect::Mysql => Rules {
+            Dialect::Sqlite => Rules {
                 builtins: sqlite::builtins(),
                 typing: &sqlite::SqliteTyping,
                 semantics: &sqlite::SqliteSemantics,
-                structure: if dialect == Dialect::Mysql {
-                    &Structure::MYSQL
-                } else {
-                    &Structure::SQLITE
-                },
+                structure: &Structure::SQLITE,
+            },
+            Dialect::Mysql => Rules {
+                builtins: mysql::builtins(),
+                typing: &mysql::MysqlTyping,
+                semantics: &mysql::MysqlSemantics,
+                structure: &Structure::MYSQL,
             },
         }
     }

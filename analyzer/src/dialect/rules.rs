@@ -223,6 +223,21 @@ pub(crate) trait Semantics: Debug + Sync {
         }
     }
 
+    /// The collation of a table's column.
+    fn column_collation(&self, _ty: TypeId, declared: Option<CollationId>) -> Option<CollationId> {
+        declared
+    }
+
+    /// Whether it is a type of whole numbers that are never negative.
+    fn is_unsigned(&self, _ty: TypeId) -> bool {
+        false
+    }
+
+    /// Whether `IS NULL` can be true of a value that is not finite, in a NOT NULL column.
+    fn zero_passes_for_null(&self, _ty: TypeId) -> bool {
+        false
+    }
+
     /// Whether each collation has an id of its own, so that one id means one order.
     fn tells_collations_apart(&self) -> bool {
         false

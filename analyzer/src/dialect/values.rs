@@ -57,6 +57,8 @@ pub(crate) enum Requirement {
     AtMost(usize, i64),
     Positive(usize),
     Finite(usize),
+    /// A date is a day of the calendar.
+    Dated(usize),
     All(Vec<Requirement>),
     Any(Vec<Requirement>),
 }

@@ -246,7 +246,8 @@ impl<'a> Prover<'a> {
                     && proposal.resolution.or(column.on_null) == Some(Resolution::Ignore);
                 value = self.values.surely_set(value);
             }
-            let collating = match self.values.collating(column.collation) {
+            let collation = self.rules.semantics.column_collation(column.ty, column.collation);
+            let collating = match self.values.collating(collation) {
                 Collating::Default => self.values.type_collating(column.ty),
                 own => own,
             };

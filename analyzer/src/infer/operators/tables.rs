@@ -141,8 +141,12 @@ impl<'a> Prover<'a> {
                 self.values.opaque(column.ty)
             };
             self.values.term_mut(term).kind = TermKind::Column(number, slot);
-            if column.collation.is_some() {
-                self.values.term_mut(term).collating = self.values.collating(column.collation);
+            let collation = self.rules.semantics.column_collation(column.ty, column.collation);
+            if collation.is_some() {
+                self.values.term_mut(term).collating = self.values.collating(collation);
+            }
+            if self.rules.semantics.is_unsigned(column.ty) {
+                self.values.bound_below(term, 0);
             }
             let not_null = family.is_not_null(slot, false)
                 || stored.is_some_and(|s| s.not_null.get(slot) == Some(&true));

@@ -68,6 +68,12 @@ impl<'a> Prover<'a> {
     pub(super) fn null_test(&mut self, subject: ValueId, wanted: bool, span: Span) -> Lit {
         let (term, null) = (self.values[subject].term, self.values[subject].null);
         let ty = self.values.term(term).ty;
+        if wanted && self.rules.semantics.zero_passes_for_null(ty) && self.is_declared_set(subject)
+        {
+            let finite = self.all_finite(&[subject]);
+            let passes = self.values.perhaps(!finite);
+            return self.values.logic.or(null, passes);
+        }
         let fields: Vec<ValueId> =
             match (self.values.term(term).kind.clone(), self.catalog.composite(ty)) {
                 (_, None) if ty != TypeId::RECORD => return if wanted { null } else { !null },
@@ -88,6 +94,16 @@ impl<'a> Prover<'a> {
             self.values.logic.or(null, all_null)
         } else {
             self.values.logic.and(!null, !any_null)
+        }
+    }
+
+    /// Whether the server can take it for a NOT NULL column, which an outer join does not change.
+    fn is_declared_set(&self, value: ValueId) -> bool {
+        match self.values.term(self.values[value].term).kind {
+            TermKind::Column(scan, slot) if scan < self.scans.len() => {
+                self.catalog.relation(self.scans[scan].relation).columns[slot].not_null.is_some()
+            }
+            _ => self.values[value].null == Lit::FALSE,
         }
     }
 

@@ -48,6 +48,7 @@ impl Prover<'_> {
             Requirement::AtMost(at, bound) => (at, Comparison::LessOrEqual, *bound),
             Requirement::Positive(at) => (at, Comparison::Greater, 0),
             Requirement::Finite(at) => return self.values.is_bounded(self.values[args[*at]].term),
+            Requirement::Dated(at) => return self.all_finite(&[args[*at]]),
             Requirement::All(parts) | Requirement::Any(parts) => {
                 let met: Vec<Lit> = parts.iter().map(|part| self.meets(part, args)).collect();
                 return match requirement {

@@ -119,7 +119,10 @@ impl Values<'_> {
 
     pub(in crate::infer) fn is_collatable(&self, ty: TypeId) -> bool {
         let ty = self.catalog.base_type(self.catalog.element_type(ty).unwrap_or(ty));
-        matches!(&self.catalog.type_def(ty).kind, TypeKind::Base(base) if base.collatable)
+        match &self.catalog.type_def(ty).kind {
+            TypeKind::Base(base) => base.collatable,
+            _ => self.semantics.column_collation(ty, None).is_some(),
+        }
     }
 
     fn new_term(&mut self, ty: TypeId, born: Time, inherited: Collating) -> Term {
