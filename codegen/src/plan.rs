@@ -1,6 +1,6 @@
 //! A query as Rust sees it: every parameter and column with its name and type.
 
-use rowproof_analyzer::{Column, Facts, Param, Shape, Span, Type};
+use rowproof_analyzer::{Column, Dialect, Facts, Param, Shape, Span, Type};
 use rowproof_project::{Alias, Diagnostic, Place, TypeOverride};
 
 use crate::mapping::{Mapping, Rust, Unmapped, invalid_type};
@@ -15,6 +15,7 @@ pub(crate) struct Plan<'a> {
 
 pub(crate) struct Input<'a> {
     pub(crate) param: &'a Param,
+    pub(crate) ty: Type,
     pub(crate) field: String,
     /// Without the `Option` of an optional parameter, and with that of optional elements.
     pub(crate) rust: Rust,
@@ -22,12 +23,15 @@ pub(crate) struct Input<'a> {
 
 pub(crate) struct Output<'a> {
     pub(crate) column: &'a Column,
+    pub(crate) ty: Type,
     /// The column's name without its overrides.
     pub(crate) name: String,
     pub(crate) field: String,
     /// Without the `Option` of a nullable column. `None` if the user's struct decides it.
     pub(crate) rust: Option<Rust>,
     pub(crate) nullable: bool,
+    /// Whether it comes from a `*`, and has a name that every release of its database agrees on.
+    pub(crate) is_starred: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -44,9 +48,10 @@ impl<'a> Plan<'a> {
         };
         let mut plan = Plan { facts, inputs: Vec::new(), outputs: Vec::new() };
         for (param, field) in facts.params.iter().zip(parameter_names(&facts.params)) {
-            match input_type(mapping, param) {
-                Ok(rust) => plan.inputs.push(Input { param, field, rust }),
-                Err(cause) => report(unmapped(cause, true), param.span),
+            let ty = mapping.resolve(&param.ty, param.origin.as_ref());
+            match input_type(mapping, param, &ty) {
+                Ok(rust) => plan.inputs.push(Input { param, ty, field, rust }),
+                Err(cause) => report(unmapped(mapping, cause, true), param.span),
             }
         }
         for column in &facts.columns {
@@ -82,9 +87,9 @@ fn parameter_names(params: &[Param]) -> Vec<String> {
 }
 
 /// Only the statement decides where NULL is allowed. An `Option` in `[types]` is for reading.
-fn input_type(mapping: &Mapping, param: &Param) -> Result<Rust, Unmapped> {
-    let mapped = mapping.of_value(&param.ty, param.origin.as_ref())?;
-    let element = match (mapped.required(), &param.ty.shape) {
+fn input_type(mapping: &Mapping, param: &Param, ty: &Type) -> Result<Rust, Unmapped> {
+    let mapped = mapping.of_value(ty, param.origin.as_ref())?;
+    let element = match (mapped.required(), &ty.shape) {
         (Rust::Vec(element), Shape::Array(_)) => element.required().clone(),
         (_, Shape::Array(element)) if param.optional_elements => {
             mapping.of_type(element)?.required().clone()
@@ -104,19 +109,24 @@ fn output<'a>(
     let written = full_name(column, sql);
     // A table's column may be called `addr:street` or `done?`.
     let is_own_name = column.origin.as_ref().is_some_and(|origin| origin.column == written);
-    let alias = Some(Alias::parse(written)).filter(|_| !is_own_name);
+    let alias = Some(Alias::parse(written))
+        .filter(|_| !is_own_name && Alias::applies(mapping.dialect, column, sql.text()));
+    let ty = mapping.resolve(&column.ty, column.origin.as_ref());
     let rust = match alias.and_then(|alias| alias.ty) {
         Some(TypeOverride::Inferred) if into_struct => Ok(None),
         Some(TypeOverride::Named(text)) => {
             let text = rust_type::parse(text).ok_or_else(|| invalid_type(text))?;
-            mapping.written(&column.ty, &text).map(Some)
+            mapping.written(&ty, &text).map(Some)
         }
-        _ => mapping.of_value(&column.ty, column.origin.as_ref()).map(Some),
+        _ => mapping.of_value(&ty, column.origin.as_ref()).map(Some),
     };
-    let rust = rust.map_err(|cause| unmapped(cause, false))?;
+    let rust = rust.map_err(|cause| unmapped(mapping, cause, false))?;
     let nullable = alias.and_then(|alias| alias.nullable).unwrap_or(column.nullable());
     Ok(Output {
         column,
+        ty,
+        is_starred: is_own_name
+            && sql.text().get(column.span.range()).is_some_and(|item| item.ends_with('*')),
         name: alias.map_or(written, |alias| alias.name).to_owned(),
         field: String::new(),
         nullable: nullable || matches!(rust, Some(Rust::Option(_))),
@@ -150,9 +160,10 @@ fn duplicate(name: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::error("duplicate-column", message).with_help("rename one with AS"))
 }
 
-fn unmapped(Unmapped(name): Unmapped, is_parameter: bool) -> Box<Diagnostic> {
+fn unmapped(mapping: &Mapping, Unmapped(name): Unmapped, is_parameter: bool) -> Box<Diagnostic> {
     let raw = format!("or take its bytes with `{name} = \"rowproof::types::Raw\"` under `[types]`");
     let help = match name.as_str() {
+        _ if mapping.dialect != Dialect::Postgres => "cast it to a type that has one".to_owned(),
         "record" => "list the fields one by one, or cast the row to a composite type".to_owned(),
         _ if is_parameter => format!("pass it as text, as in `$1::text::{name}`, {raw}"),
         _ => format!("cast it with `::text`, {raw}"),

@@ -8,10 +8,16 @@ use crate::tokens::{Errors, identifier, ungrouped};
 
 /// The value of one parameter.
 pub(crate) struct Value {
-    /// `None` for a literal `None`.
-    pub(crate) tokens: Option<Vec<TokenTree>>,
+    pub(crate) source: Source,
     /// Its place among the arguments, unless it comes from scope.
     pub(crate) position: Option<usize>,
+}
+
+/// What was written for a parameter.
+pub(crate) enum Source {
+    Tokens(Vec<TokenTree>),
+    /// `None` or `[]`, whose type the compiler could not infer. This type of ours stands in for it.
+    Untyped(&'static str),
 }
 
 /// A value for each binding, in their order.
@@ -47,7 +53,12 @@ pub(crate) fn assign(call: &Call, bindings: &[Binding]) -> Result<Vec<Value>, Er
             );
             errors.push((tokens[0].span(), message));
         }
-        values.push(Value { tokens: (!is_none).then_some(tokens), position });
+        let source = match () {
+            () if is_none => Source::Untyped("Null"),
+            () if binding.is_array && is_empty_list(&tokens) => Source::Untyped("Empty"),
+            () => Source::Tokens(tokens),
+        };
+        values.push(Value { source, position });
     }
     if errors.is_empty() { Ok(values) } else { Err(Errors(errors)) }
 }
@@ -80,6 +91,11 @@ fn parameter_of(
             names.join("`, `:")
         )),
     }
+}
+
+fn is_empty_list(tokens: &[TokenTree]) -> bool {
+    let text: String = ungrouped(tokens).iter().map(ToString::to_string).collect();
+    matches!(text.trim_start_matches('&'), "[]" | "vec![]" | "Vec::new()")
 }
 
 fn is_none(tokens: &[TokenTree]) -> bool {

@@ -3,7 +3,7 @@
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 use rowproof_codegen::{Binding, ROW_TYPE};
 
-use crate::arguments::{self, Value};
+use crate::arguments::{self, Source, Value};
 use crate::call::Call;
 use crate::project;
 use crate::tokens::{Errors, code, group, identifier, punct, replaced};
@@ -41,10 +41,10 @@ fn bound(mut query: TokenStream, bindings: &[Binding], values: &[Value]) -> Toke
     let in_order = values.iter().filter_map(|value| value.position).is_sorted();
     let mut hoisted = Vec::new();
     for (index, (binding, value)) in bindings.iter().zip(values).enumerate() {
-        let argument = match &value.tokens {
-            None => code("&::rowproof::__private::Null"),
-            Some(tokens) if in_order => reference(tokens),
-            Some(tokens) => {
+        let argument = match &value.source {
+            Source::Untyped(name) => code(&format!("&::rowproof::__private::{name}")),
+            Source::Tokens(tokens) if in_order => reference(tokens),
+            Source::Tokens(tokens) => {
                 let span = Span::mixed_site().located_at(tokens[0].span());
                 let name = identifier(&format!("argument{index}"), span);
                 hoisted.push((value.position, name.clone(), reference(tokens)));

@@ -3,7 +3,7 @@
 //! `Date`, `Time`, `Timestamp` and `Timestamptz` are the types of the first enabled feature among
 //! `chrono`, `time` and `jiff`.
 
-pub use crate::codec::datum::strings::SqliteValue;
+pub use crate::codec::datum::any::AnyValue;
 #[cfg(feature = "uuid")]
 pub use crate::codec::datum::uuid::BlobUuid;
 #[cfg(feature = "json")]

@@ -4,7 +4,7 @@ use rowproof_analyzer::Cardinality;
 use rowproof_project::Query;
 
 use super::declarations::{Member, STRUCT_DERIVES, structure};
-use super::query::{RowType, bind, cardinality, constructor, field_type, schema_types_call};
+use super::query::{RowType, bind, cardinality, constructor, field_type, options};
 use super::spelling::Spelling;
 use super::writer::Writer;
 use crate::plan::{Input, Output, Plan};
@@ -50,7 +50,7 @@ pub(super) fn function(
     out.doc(returns(plan));
     let has_lifetime = arguments.iter().any(|argument| argument.contains("&'a "));
     let open = format!("pub fn {name}{}(", if has_lifetime { "<'a>" } else { "" });
-    let close = format!(") -> Query<{row_type}, cardinality::{}> {{", cardinality(plan));
+    let close = format!(") -> Query{} {{", spelling.query_arguments(&row_type, cardinality(plan)));
     out.list(&open, &arguments, &close);
     out.indented(|out| {
         out.line(&format!("const SQL: &str = {};", string_literal(&plan.facts.sql)));
@@ -58,7 +58,7 @@ pub(super) fn function(
         constructor(out, spelling, plan, ("Query", "SQL"), row_type);
         let calls = |out: &mut Writer| {
             out.line(&format!(".named({})", string_literal(&query.name)));
-            schema_types_call(plan).into_iter().for_each(|call| out.line(call));
+            options(plan).iter().for_each(|call| out.line(call));
             for input in &plan.inputs {
                 let value = bound_value(spelling, input, params.is_some());
                 out.line(&format!("{}({value})", bind(spelling, input)));
@@ -82,7 +82,7 @@ fn returns(plan: &Plan<'_>) -> &'static str {
 
 /// A parameter's type. `reference` is `&`, with a lifetime if one is needed.
 pub(super) fn input_type(spelling: Spelling<'_>, input: &Input<'_>, reference: &str) -> String {
-    let required = match spelling.borrowed(&input.rust, &input.param.ty) {
+    let required = match spelling.borrowed(&input.rust, &input.ty) {
         Some(target) => format!("{reference}{target}"),
         None => spelling.owned(&input.rust),
     };
@@ -97,8 +97,7 @@ fn argument(spelling: Spelling<'_>, input: &Input<'_>) -> String {
 }
 
 fn bound_value(spelling: Spelling<'_>, input: &Input<'_>, in_struct: bool) -> String {
-    let is_reference =
-        !input.param.optional && spelling.borrowed(&input.rust, &input.param.ty).is_some();
+    let is_reference = !input.param.optional && spelling.borrowed(&input.rust, &input.ty).is_some();
     let borrow = if is_reference { "" } else { "&" };
     match (in_struct, input.param.optional) {
         (true, _) => format!("{borrow}params.{}", input.field),

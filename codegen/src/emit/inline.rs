@@ -4,11 +4,10 @@ use rowproof_analyzer::{Facts, Shape};
 use rowproof_project::{Diagnostic, Place};
 
 use super::declarations::{Member, collect, declare, structure};
-use super::query::{
-    FIELD_NAMES, RowType, bind, cardinality, constructor, field_type, schema_types_call,
-};
+use super::query::{FIELD_NAMES, RowType, bind, cardinality, constructor, field_type, options};
 use super::spelling::Spelling;
 use super::writer::Writer;
+use crate::mapping::mysql::is_set;
 use crate::mapping::{Mapping, Rust};
 use crate::plan::{Output, Plan};
 use crate::text::literal::string_literal;
@@ -35,6 +34,8 @@ pub struct Binding {
     pub name: Option<String>,
     /// Whether it takes `None`.
     pub is_optional: bool,
+    /// Whether it is an array or a list, and so takes `[]`.
+    pub is_array: bool,
     /// A method to call on the query with a reference to the argument, such as `.bind::<…>`.
     pub method: String,
 }
@@ -79,10 +80,10 @@ pub fn expand(
         }
     };
     let query =
-        format!("::rowproof::Query::<{row}, ::rowproof::cardinality::{}>", cardinality(&plan));
+        format!("::rowproof::Query::{}", spelling.query_arguments(&row, cardinality(&plan)));
     let body = |out: &mut Writer| {
         constructor(out, spelling, &plan, (&query, &string_literal(&facts.sql)), row_type);
-        schema_types_call(&plan).into_iter().for_each(|call| out.line(call));
+        options(&plan).iter().for_each(|call| out.line(call));
     };
     if generics.is_empty() {
         body(&mut out);
@@ -95,6 +96,7 @@ pub fn expand(
     let bindings = plan.inputs.iter().map(|input| Binding {
         name: input.param.name.clone(),
         is_optional: input.param.optional,
+        is_array: matches!(input.rust, Rust::Vec(_)) && !is_set(&input.ty),
         method: bind(spelling, input),
     });
     Ok(Expansion { query: out.finish(), bindings: bindings.collect() })

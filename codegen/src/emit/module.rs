@@ -1,6 +1,6 @@
 //! The generated file.
 
-use rowproof_analyzer::{Shape, Type};
+use rowproof_analyzer::{Dialect, Shape, Type};
 use rowproof_project::Query;
 
 use super::declarations::{collect, declare};
@@ -27,9 +27,9 @@ pub use self::INNER::*;
 pub(crate) fn module(mapping: &Mapping, inner: &str, queries: &[(&Query, Plan<'_>)]) -> String {
     let spelling = Spelling { mapping, is_inline: false };
     let mut declared = Vec::new();
-    let facts = queries.iter().map(|(_, plan)| plan.facts);
-    let params = facts.clone().flat_map(|facts| &facts.params).map(|param| &param.ty);
-    let columns = facts.flat_map(|facts| &facts.columns).map(|column| &column.ty);
+    let plans = queries.iter().map(|(_, plan)| plan);
+    let params = plans.clone().flat_map(|plan| &plan.inputs).map(|input| &input.ty);
+    let columns = plans.flat_map(|plan| &plan.outputs).map(|output| &output.ty);
     mapping
         .user_types
         .iter()
@@ -40,7 +40,8 @@ pub(crate) fn module(mapping: &Mapping, inner: &str, queries: &[(&Query, Plan<'_
     let mut out = Writer::default();
     out.line(&HEADER.replace("INNER", inner));
     out.block(&format!("mod {inner} {{"), "}", |out| {
-        out.line("use rowproof::{Query, cardinality, sql_types as sql};");
+        let dialect = if mapping.dialect == Dialect::Postgres { "" } else { "dialect, " };
+        out.line(&format!("use rowproof::{{Query, cardinality, {dialect}sql_types as sql}};"));
         if uses_short_names(mapping, &declared, queries) {
             out.line("use {crate::*, super::*};");
         }

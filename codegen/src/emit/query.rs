@@ -1,6 +1,6 @@
 //! The expression that makes a `rowproof::Query`.
 
-use rowproof_analyzer::Cardinality;
+use rowproof_analyzer::{Cardinality, Dialect};
 
 use super::spelling::Spelling;
 use super::writer::Writer;
@@ -63,10 +63,23 @@ pub(super) fn constructor(
     }
 }
 
-/// A call to follow the constructor, if the drivers must look a column's type up.
-pub(super) fn schema_types_call(plan: &Plan<'_>) -> Option<&'static str> {
-    let is_needed = plan.outputs.iter().any(|output| is_from_schema(&output.column.ty));
-    is_needed.then_some(".with_schema_types()")
+/// The calls that follow the constructor, and tell the drivers what they cannot see in the text.
+pub(super) fn options(plan: &Plan<'_>) -> Vec<String> {
+    let facts = plan.facts;
+    let mut calls = Vec::new();
+    if facts.dialect == Dialect::Postgres {
+        let is_needed = plan.outputs.iter().any(|output| is_from_schema(&output.ty));
+        calls.extend(is_needed.then(|| ".with_schema_types()".to_owned()));
+        return calls;
+    }
+    let in_order = facts.placeholders.iter().map(|mark| mark.param).eq(0..facts.params.len());
+    if !in_order || facts.params.iter().any(|param| param.list) {
+        let marks =
+            facts.placeholders.iter().map(|mark| format!("({:?}, {})", mark.range, mark.param));
+        calls.push(format!(".with_placeholders(&[{}])", marks.collect::<Vec<_>>().join(", ")));
+    }
+    calls.extend(facts.sets_rowid.then(|| ".setting_rowid()".to_owned()));
+    calls
 }
 
 /// The module in which `sql!` declares a type for each field of the user's struct, so that the
@@ -82,8 +95,12 @@ fn field_value(spelling: Spelling<'_>, output: &Output<'_>, row_type: RowType<'_
         }
         (RowType::Given(_), None) => {
             let method = if output.nullable { "nullable_field" } else { "field" };
-            let marker = spelling.marker(&output.column.ty);
-            call(output, &format!("{method}::<{FIELD_NAMES}::{}, {marker}, _>", output.field)) + "?"
+            let marker = spelling.marker(&output.ty);
+            call(
+                spelling,
+                output,
+                &format!("{method}::<{FIELD_NAMES}::{}, {marker}, _>", output.field),
+            ) + "?"
         }
         _ => read(spelling, output, "_") + "?",
     }
@@ -91,20 +108,27 @@ fn field_value(spelling: Spelling<'_>, output: &Output<'_>, row_type: RowType<'_
 
 fn read(spelling: Spelling<'_>, output: &Output<'_>, rust: &str) -> String {
     let method = if output.nullable { "nullable" } else { "get" };
-    call(output, &format!("{method}::<{}, {rust}>", spelling.marker(&output.column.ty)))
+    call(spelling, output, &format!("{method}::<{}, {rust}>", spelling.marker(&output.ty)))
 }
 
-fn call(output: &Output<'_>, method: &str) -> String {
+fn call(spelling: Spelling<'_>, output: &Output<'_>, method: &str) -> String {
     let label = match output.name == output.column.name {
         true => String::new(),
         false => format!(".called({})", string_literal(&output.name)),
     };
-    format!("row{label}.{method}({})", string_literal(&output.column.name))
+    // On PostgreSQL every name is checked.
+    let is_checked = output.is_starred && spelling.mapping.dialect != Dialect::Postgres;
+    let starred = if is_checked { ".starred()" } else { "" };
+    format!("row{label}{starred}.{method}({})", string_literal(&output.column.name))
 }
 
 /// The method that adds an argument, up to its opening parenthesis.
 pub(super) fn bind(spelling: Spelling<'_>, input: &Input<'_>) -> String {
-    let method = if is_array_of_domain(&input.param.ty) { "bind_untyped" } else { "bind" };
-    let takes = spelling.takes(&input.param.ty, &input.rust, input.param.optional);
+    let method = match spelling.mapping.dialect {
+        _ if input.param.list => "bind_list",
+        Dialect::Postgres if is_array_of_domain(&input.ty) => "bind_untyped",
+        _ => "bind",
+    };
+    let takes = spelling.takes(&input.ty, &input.rust, input.param.optional);
     format!(".{method}::<{takes}, _>")
 }

@@ -1,9 +1,10 @@
 //! Spells types: briefly in a generated module, and by full paths where `sql!` is called.
 
-use rowproof_analyzer::{Shape, Type};
+use rowproof_analyzer::{Dialect, Shape, Type};
 
-use crate::mapping::builtin::{self, Plain};
-use crate::mapping::{Mapping, Rust};
+use crate::mapping::mysql::is_set;
+use crate::mapping::plain::Plain;
+use crate::mapping::{Mapping, Rust, builtin};
 
 #[derive(Clone, Copy)]
 pub(super) struct Spelling<'a> {
@@ -24,6 +25,17 @@ impl Spelling<'_> {
 
     fn sql(self) -> &'static str {
         self.path("::rowproof::sql_types", "sql")
+    }
+
+    /// The generic arguments of `rowproof::Query`.
+    pub(super) fn query_arguments(self, row: &str, cardinality: &str) -> String {
+        let root = self.path("::rowproof::", "");
+        let dialect = match self.mapping.dialect {
+            Dialect::Sqlite => format!(", {root}dialect::Sqlite"),
+            Dialect::Mysql => format!(", {root}dialect::Mysql"),
+            _ => String::new(),
+        };
+        format!("<{row}, {root}cardinality::{cardinality}{dialect}>")
     }
 
     pub(super) fn optional(self, inner: String, is_optional: bool) -> String {
@@ -72,12 +84,15 @@ impl Spelling<'_> {
     pub(super) fn marker(self, ty: &Type) -> String {
         let sql = self.sql();
         match &ty.shape {
+            Shape::Array(member) if is_set(ty) => {
+                format!("{sql}::mysql::Set<{}>", self.marker(member))
+            }
             Shape::Array(element) => format!("{sql}::Array<{}>", self.marker(element)),
             Shape::Range(bound) => format!("{sql}::Range<{}>", self.marker(bound)),
             Shape::Multirange(bound) => format!("{sql}::Multirange<{}>", self.marker(bound)),
             Shape::Enum(_) | Shape::Composite(_) if self.is_inline => self.hashed_marker(ty),
             Shape::Enum(_) | Shape::Composite(_) => format!("{}Sql", self.mapping.type_name(ty)),
-            _ => format!("{sql}::{}", builtin::marker(ty)),
+            _ => format!("{sql}::{}", builtin::marker(self.mapping.dialect, ty)),
         }
     }
 
@@ -92,6 +107,10 @@ impl Spelling<'_> {
     pub(super) fn takes(self, ty: &Type, rust: &Rust, is_optional: bool) -> String {
         let sql = self.sql();
         let required = match (&ty.shape, rust) {
+            (Shape::Array(_), Rust::Vec(member)) if is_set(ty) => match **member {
+                Rust::Plain(Plain::String) => format!("{sql}::mysql::Set<{sql}::Label>"),
+                _ => self.marker(ty),
+            },
             (Shape::Array(element), Rust::Vec(inner)) => {
                 let is_optional = matches!(**inner, Rust::Option(_));
                 let each = self.takes(element, inner.required(), is_optional);
@@ -99,6 +118,12 @@ impl Spelling<'_> {
                 format!("{sql}::{list}<{each}>")
             }
             (Shape::Enum(_), Rust::Plain(Plain::String)) => format!("{sql}::Label"),
+            // MySQL reads any type from its text.
+            (Shape::Scalar, Rust::Plain(Plain::String))
+                if self.mapping.dialect == Dialect::Mysql =>
+            {
+                format!("{sql}::mysql::Text")
+            }
             // In a module, the function's signature does this.
             (_, Rust::Named(name)) if self.is_inline => {
                 format!("{sql}::Only<{name}, {}>", self.marker(ty))

@@ -4,16 +4,21 @@
 //! of its type, and the default.
 
 pub(crate) mod builtin;
+pub(crate) mod mysql;
 mod overrides;
+pub(crate) mod plain;
+mod postgres;
+mod sqlite;
 
 use std::collections::BTreeMap;
 
-use rowproof_analyzer::{Origin, Shape, Type};
+use rowproof_analyzer::{Dialect, Origin, Shape, Type};
 use rowproof_project::{DateCrate, Diagnostic, Project};
 
-use self::builtin::Plain;
+use self::mysql::ColumnEnums;
 use self::overrides::Overrides;
 pub(crate) use self::overrides::invalid_type;
+use self::plain::Plain;
 use crate::text::names::{Scope, pascal_case};
 use crate::text::rust_type::inside;
 
@@ -61,7 +66,9 @@ pub(crate) struct Unmapped(pub(crate) String);
 /// A project's choices of Rust types.
 #[derive(Clone, Debug)]
 pub struct Mapping {
+    pub(crate) dialect: Dialect,
     overrides: Overrides,
+    column_enums: ColumnEnums,
     dates: Option<DateCrate>,
     pub(crate) derives: Vec<String>,
     /// The enums and composite types that the migrations created.
@@ -100,13 +107,23 @@ impl Mapping {
         let (config, schema) = (project.config(), project.schema());
         let mut errors = Vec::new();
         let derives = config.codegen.derives.iter();
+        let dialect = config.dialect;
+        let column_enums = match dialect {
+            Dialect::Mysql => ColumnEnums::new(schema.typed_columns()),
+            _ => ColumnEnums::default(),
+        };
         let mut mapping = Mapping {
-            overrides: Overrides::new(schema, &config.types, &mut errors),
+            dialect,
+            overrides: Overrides::new(dialect, schema, &config.types, &mut errors),
             dates: config.codegen.dates,
             derives: derives
                 .filter_map(|path| overrides::checked_type(path, &mut errors))
                 .collect(),
-            user_types: schema.user_types(),
+            user_types: match dialect {
+                Dialect::Postgres => schema.user_types(),
+                _ => column_enums.types(),
+            },
+            column_enums,
             names: BTreeMap::new(),
             records: BTreeMap::new(),
             scope: Scope::default(),
@@ -150,9 +167,21 @@ impl Mapping {
         known.unwrap_or_else(|| self.scope.clone().claim(&record(&ty.schema, &ty.name), ""))
     }
 
+    /// The type of a column or parameter, with a name for an enum that has none.
+    pub(crate) fn resolve(&self, ty: &Type, origin: Option<&Origin>) -> Type {
+        match self.dialect {
+            Dialect::Mysql => self.column_enums.resolve(ty, origin),
+            _ => ty.clone(),
+        }
+    }
+
     /// The Rust type of a result column, or of a parameter that meets the column `origin`.
     pub(crate) fn of_value(&self, ty: &Type, origin: Option<&Origin>) -> Result<Rust, Unmapped> {
         match (origin.and_then(|origin| self.overrides.of_column(origin)), &ty.shape) {
+            // A list of MySQL's sets.
+            (Some(_), Shape::Array(element)) if mysql::is_set(element) => {
+                Ok(Rust::Vec(Box::new(self.of_value(element, origin)?)))
+            }
             // As in `id = ANY(:ids)`.
             (Some(entry), Shape::Array(element)) if !entry.is_array => {
                 Ok(Rust::Vec(Box::new(self.written(element, &entry.rust)?)))
@@ -163,7 +192,7 @@ impl Mapping {
     }
 
     pub(crate) fn of_type(&self, ty: &Type) -> Result<Rust, Unmapped> {
-        match self.overrides.of_type(ty) {
+        match self.overrides.of_type(self.dialect, ty) {
             Some(text) => self.written_or(ty, text, Mapping::default_of),
             None => self.default_of(ty),
         }
@@ -198,7 +227,9 @@ impl Mapping {
         let boxed = |part| self.of_type(part).map(Box::new);
         let unmapped = || Unmapped(ty.name.clone());
         Ok(match &ty.shape {
-            Shape::Scalar => Rust::Plain(builtin::rust_type(ty, self.dates).ok_or_else(unmapped)?),
+            Shape::Scalar => {
+                Rust::Plain(builtin::rust_type(self.dialect, ty, self.dates).ok_or_else(unmapped)?)
+            }
             Shape::Array(element) => Rust::Vec(boxed(element)?),
             Shape::Range(bound) => Rust::Range(boxed(bound)?),
             Shape::Multirange(bound) => Rust::Vec(Box::new(Rust::Range(boxed(bound)?))),
@@ -215,7 +246,7 @@ impl Mapping {
 /// The schema is part of the name outside `public`, so a new type never renames an old one.
 fn stem(schema: &str, name: &str) -> String {
     match schema {
-        "public" | "pg_catalog" => pascal_case(name, "Unnamed"),
+        "" | "public" | "pg_catalog" => pascal_case(name, "Unnamed"),
         schema => pascal_case(&format!("{schema} {name}"), "Unnamed"),
     }
 }

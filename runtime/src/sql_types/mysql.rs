@@ -50,6 +50,8 @@ dialect_types! {
     Datetime "datetime",
     /// `timestamp`.
     Timestamp "timestamp",
+    /// A user variable, or a parameter that nothing gives a type.
+    Any "any",
     /// The type of a bare `NULL`.
     Null "null",
 }
@@ -66,4 +68,5 @@ impl<S: SqlType> SqlType for Set<S> {
 
 impl Textual for Text {}
 impl Textual for Json {}
+impl Textual for Any {}
 impl<S: SqlType> Textual for Set<S> {}

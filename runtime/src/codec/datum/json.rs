@@ -54,5 +54,5 @@ macro_rules! documents {
     )*};
 }
 
-documents!(as_text => lite::Json, lite::Text, lite::Any, my::Json, my::Text);
+documents!(as_text => lite::Json, lite::Text, lite::Any, my::Json, my::Text, my::Any);
 documents!(as_blob => lite::Blob, my::Binary);

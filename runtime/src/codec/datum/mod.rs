@@ -32,13 +32,14 @@ macro_rules! writes {
     )+};
 }
 
+pub(crate) mod any;
 mod argument;
 pub(crate) mod calendar;
 mod dates;
 #[cfg(feature = "json")]
 mod json;
 mod numbers;
-pub(crate) mod strings;
+mod strings;
 #[cfg(feature = "uuid")]
 pub(crate) mod uuid;
 mod value;

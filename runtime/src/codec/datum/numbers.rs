@@ -133,17 +133,21 @@ mysql_integers! {
     my::UnsignedBigInt: unsigned u64;
     my::Year: unsigned u16, u32, u64, i16, i32, i64;
     my::Bit: unsigned u64;
+    my::Any: integer i32;
+    my::Any: integer i64;
+    my::Any: unsigned u32;
+    my::Any: unsigned u64;
 }
 
 // What `count`, `sum` and a comparison give is often wanted as these.
 reads!(u64: integer => my::BigInt, my::Decimal);
 reads!(i64: integer => my::UnsignedBigInt, my::Decimal);
-reads!(bool: boolean => my::Boolean, my::TinyInt, my::UnsignedTinyInt, my::Bit, my::Int, my::BigInt);
-writes!(bool: |b, out| out.integer(*b) => my::Boolean, my::TinyInt, my::UnsignedTinyInt, my::Bit);
+reads!(bool: boolean => my::Boolean, my::TinyInt, my::UnsignedTinyInt, my::Bit, my::Int, my::BigInt, my::Any);
+writes!(bool: |b, out| out.integer(*b) => my::Boolean, my::TinyInt, my::UnsignedTinyInt, my::Bit, my::Any);
 reads!(f32: single => my::Float);
 writes!(f32: |n, out| finite(*n, out) => my::Float);
-reads!(f64: double => my::Double, my::Float, my::Decimal);
-writes!(f64: |n, out| finite(*n, out) => my::Double);
+reads!(f64: double => my::Double, my::Float, my::Decimal, my::Any);
+writes!(f64: |n, out| finite(*n, out) => my::Double, my::Any);
 reads!((): |_| Err(Misfit::Kind("NULL")) => my::Null);
 
 /// A real gives the fewest digits that tell it from its neighbours, which are the ones it was made from.
@@ -182,8 +186,8 @@ macro_rules! decimals {
         reads!($rust: $read => lite::Numeric, lite::Integer, lite::Real, lite::Text, lite::Any);
         writes!($rust: |n, out| integer_or_real(&n.to_string(), out) => lite::Numeric, lite::Real, lite::Any);
         writes!($rust: |n, out| out.text(n) => lite::Text);
-        reads!($rust: $read => my::Decimal, my::Int, my::BigInt, my::UnsignedInt, my::UnsignedBigInt);
-        writes!($rust: |n, out| mysql_decimal(&n.to_string(), out) => my::Decimal);
+        reads!($rust: $read => my::Decimal, my::Int, my::BigInt, my::UnsignedInt, my::UnsignedBigInt, my::Any);
+        writes!($rust: |n, out| mysql_decimal(&n.to_string(), out) => my::Decimal, my::Any);
     };
 }
 

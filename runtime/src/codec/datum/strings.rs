@@ -1,4 +1,4 @@
-//! Text, bytes, MySQL's sets, and SQLite's values of any kind.
+//! Text, bytes, and MySQL's sets.
 
 use std::borrow::Cow;
 
@@ -31,7 +31,7 @@ fn bytes(datum: Datum<'_>) -> Result<&[u8], Misfit> {
 }
 
 reads!(Vec<u8>: |datum| bytes(datum).map(<[u8]>::to_vec)
-    => lite::Blob, lite::Text, lite::Any, lite::Json, lite::Uuid, my::Binary, my::Text);
+    => lite::Blob, lite::Text, lite::Any, lite::Json, lite::Uuid, my::Binary, my::Text, my::Any);
 
 macro_rules! blobs {
     ($($sql:ty),*) => {$(
@@ -55,7 +55,7 @@ macro_rules! blobs {
     )*};
 }
 
-blobs!(lite::Blob, lite::Any, lite::Json, lite::Uuid, my::Binary);
+blobs!(lite::Blob, lite::Any, lite::Json, lite::Uuid, my::Binary, my::Any);
 
 #[diagnostic::do_not_recommend]
 impl<S: SqlType, T: FromSql<S>> FromSql<my::Set<S>> for Vec<T> {
@@ -89,46 +89,3 @@ fn write_set<S, T: ToSql<S>>(members: &[T], out: &mut Vec<u8>) -> Result<(), Box
     }
     Ok(())
 }
-
-/// A value of an SQLite column or expression that can be of any kind.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(untagged))]
-pub enum SqliteValue {
-    /// An integer.
-    Integer(i64),
-    /// A floating-point number.
-    Real(f64),
-    /// A string.
-    Text(String),
-    /// Bytes.
-    Blob(Vec<u8>),
-}
-
-impl SqliteValue {
-    fn read(datum: Datum<'_>) -> Result<Self, Misfit> {
-        Ok(match datum {
-            Datum::Integer(number) => SqliteValue::Integer(number),
-            Datum::Real(number) => SqliteValue::Real(number),
-            Datum::Blob(bytes) => SqliteValue::Blob(bytes.to_vec()),
-            _ => SqliteValue::Text(datum.text()?.to_owned()),
-        })
-    }
-
-    fn write(&self, out: Output<'_>) -> Result<(), BoxError> {
-        match self {
-            SqliteValue::Integer(number) => out.integer(*number),
-            SqliteValue::Real(number) => out.real(*number),
-            SqliteValue::Text(text) => out.text(text),
-            SqliteValue::Blob(bytes) => out.blob(bytes),
-        }
-    }
-}
-
-macro_rules! any_value {
-    ($($sql:ident),*) => {
-        reads!(SqliteValue: SqliteValue::read => $(lite::$sql),*);
-        writes!(SqliteValue: SqliteValue::write => $(lite::$sql),*);
-    };
-}
-
-any_value!(Any, Integer, Real, Text, Blob, Numeric, Boolean, Date, Time, Datetime, Json, Uuid);

@@ -36,8 +36,8 @@ macro_rules! calendar_types {
         writes!($rust: forms::$write => $($sql,)* lite::Text, lite::Any);
     };
     (@mysql $rust:ty: $read:ident, $write:ident => $($sql:ty),*) => {
-        reads!($rust: |datum| forms::not_a_number(datum).and_then(forms::$read) => $($sql,)* my::Text);
-        writes!($rust: forms::$write => $($sql,)* my::Text);
+        reads!($rust: |datum| forms::not_a_number(datum).and_then(forms::$read) => $($sql,)* my::Text, my::Any);
+        writes!($rust: forms::$write => $($sql,)* my::Text, my::Any);
     };
 }
 
