@@ -206,8 +206,10 @@ impl Binder<'_> {
         check_clauses(call, function, span)?;
         if function.kind == FunctionKind::Plain {
             let clause = self.level().clause;
+            let only_in_from = self.structure().names.tables_take_arguments;
             if function.returns_set
-                && matches!(clause, Clause::Having | Clause::Scalar(_) | Clause::Stored)
+                && (matches!(clause, Clause::Having | Clause::Scalar(_) | Clause::Stored)
+                    || (only_in_from && !matches!(clause, Clause::Producer(_))))
             {
                 self.forbid_sets(&resolved, clause.name())?;
             }

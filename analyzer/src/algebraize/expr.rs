@@ -115,9 +115,19 @@ impl Binder<'_> {
                 let row = self.access(base, &steps[..steps.len() - 1], item.span)?;
                 self.all_fields(row)?
             }
-            _ => return Ok(vec![(None, self.expr(item)?)]),
+            _ => return Ok(vec![(None, self.value(item)?)]),
         };
         Ok(columns.into_iter().map(|(name, expr)| (Some(name), expr)).collect())
+    }
+
+    /// An expression that must not be a row, unless a row is a value.
+    fn value(&mut self, expr: &ast::Expr) -> Result<Expr> {
+        let value = self.expr(expr)?;
+        if value.ty == TypeId::RECORD && !self.structure().names.whole_rows {
+            let message = format!("one value is needed here, not {}", value.args.len());
+            return Err(Diagnostic::error(Code::ColumnCount, expr.span, message));
+        }
+        Ok(value)
     }
 
     pub(super) fn boolean(&mut self, expr: &ast::Expr, construct: &str) -> Result<Expr> {

@@ -111,6 +111,12 @@ impl Binder<'_> {
             self.observe_member(&name.name, range);
             return Ok(item);
         }
+        if self.is_table_function(name) {
+            let call = ast::ExprKind::Call(ast::Call::new(name.clone(), Vec::new()));
+            let call =
+                ast::TableCall { call: ast::Expr::new(call, name.span()), definitions: Vec::new() };
+            return self.table_functions(&[call], false, alias, name.span());
+        }
         let relation = self.relation_named(name)?;
         let (columns, mut range) = self.row_of(relation, name.span());
         self.level().scans.push((relation, columns.clone()));

@@ -50,9 +50,17 @@ impl Binder<'_> {
     }
 
     pub(super) fn scalar_subquery(&mut self, query: &ast::Query, span: Span) -> Result<Expr> {
-        let subquery = self.subquery(SubqueryKind::Scalar, query)?;
-        let ty = self.columns[subquery.columns[0].0].ty;
-        Ok(subquery_expr(subquery, Vec::new(), ty, span))
+        let any_width = !self.structure().names.whole_rows;
+        let kind = if any_width { SubqueryKind::Row } else { SubqueryKind::Scalar };
+        let subquery = self.subquery(kind, query)?;
+        if let [column] = subquery.columns[..] {
+            let subquery = Subquery { kind: SubqueryKind::Scalar, ..subquery };
+            return Ok(subquery_expr(subquery, Vec::new(), self.columns[column.0].ty, span));
+        }
+        // Where a row is no value of its own, a subquery of several columns is a row of them.
+        let fields = self.all_fields(subquery_expr(subquery, Vec::new(), TypeId::RECORD, span))?;
+        let (names, fields): (Vec<String>, Vec<Expr>) = fields.into_iter().unzip();
+        Ok(Expr::new(ExprKind::Row(names.into()), fields, TypeId::RECORD, span))
     }
 
     pub(super) fn row_subquery(&mut self, query: &ast::Query, span: Span) -> Result<Expr> {

@@ -47,6 +47,17 @@ impl Binder<'_> {
             && self.catalog.find_relation(&any_case(&call.name)).is_some()
     }
 
+    /// Where tables take arguments, a function that gives rows is a table, and needs no brackets.
+    pub(super) fn is_table_function(&self, name: &ast::QualifiedName) -> bool {
+        let gives_rows = || {
+            let named = self.catalog.builtins.functions_named(&name.name.text);
+            named.iter().any(|id| self.catalog.function(*id).returns_set)
+        };
+        self.structure().names.tables_take_arguments
+            && self.catalog.find_relation(name).is_none()
+            && gives_rows()
+    }
+
     /// `table(query)`, which gives the rows of a virtual table that match.
     pub(super) fn searched_table(
         &mut self,
@@ -86,6 +97,10 @@ impl Binder<'_> {
         let calls = self.each(&written, |binder, written| {
             let call =
                 binder.in_clause(Clause::Producer(PLACE), |binder| binder.expr(&written.call))?;
+            if binder.structure().names.tables_take_arguments && !binder.returns_set(&call) {
+                let message = "this function gives one value, not a table";
+                return Err(Diagnostic::error(Code::WrongObjectKind, call.span, message));
+            }
             call.args.iter().try_for_each(|arg| {
                 binder.forbid_sets(arg, "the arguments of a function in FROM")
             })?;
@@ -103,11 +118,17 @@ impl Binder<'_> {
             [call] if ordinality.is_none() => Some((call.fields, call.call.ty)),
             _ => None,
         };
+        let hidden = match calls[0].call.kind {
+            ExprKind::Call { function, .. } => self.typing.hidden_outputs(function),
+            _ => 0,
+        };
         let rel = Rel::new(Op::TableFunction { calls, ordinality }, span);
         let name = self.column_name(&written[0].call);
         let mut item = self.derived(Bound { rel, outputs }, Some(&name), alias, span)?;
         // The name of a single call stands for its result, not for a record around it.
         let range = &mut item.ranges[0];
+        let (shown, hidden) = range.columns.split_at(range.columns.len() - hidden);
+        (range.columns, range.hidden) = (shown.into(), hidden.into());
         match (single, &mut *item.rel.op) {
             (Some((false, _)), _) => range.whole = Some(range.columns[0].1.clone()),
             (Some((true, ty)), Op::Alias { whole: (id, row), .. }) => {

@@ -144,7 +144,8 @@ impl Binder<'_> {
         });
         let (partition, order) = (partition?, order?);
         let Some(written) = &spec.frame else { return Ok((partition, order, Frame::default())) };
-        if written.unit == FrameUnit::Groups && order.is_empty() {
+        let free = self.structure().queries.free_ordering;
+        if written.unit == FrameUnit::Groups && order.is_empty() && !free {
             return Err(windowing(spec.span, "a GROUPS frame needs an ORDER BY clause"));
         }
         let mut bound = |bound: &Bound<ast::Expr>| -> Result<Bound<Expr>> {

@@ -48,6 +48,11 @@ pub(crate) trait Typing: Debug + Sync {
     /// The types of a function's output parameters, when it is called with these.
     fn output_types(&self, catalog: &Catalog, function: &Function, args: &[TypeId]) -> Vec<TypeId>;
 
+    /// How many of a function's last output parameters `*` leaves out.
+    fn hidden_outputs(&self, _function: FunctionId) -> usize {
+        0
+    }
+
     /// The result of a function with a syntax of its own. `returning` is the type that it asks for.
     fn special(
         &self,

@@ -9,8 +9,8 @@ fn page(name: &str) -> String {
 }
 
 /// The schema that a page's first SQL block builds.
-fn schema_of(page: &str) -> Schema {
-    let mut schema = Schema::new(Dialect::Postgres, Edition::First);
+fn schema_of(page: &str, dialect: Dialect) -> Schema {
+    let mut schema = Schema::new(dialect, Edition::First);
     assert_eq!(schema.apply(blocks(page)[0]), []);
     schema
 }
@@ -22,7 +22,7 @@ fn blocks(text: &str) -> Vec<&str> {
 #[test]
 fn each_code_has_an_entry_whose_example_gives_it_and_whose_fix_does_not() {
     let page = page("diagnostics.md");
-    let schema = schema_of(&page);
+    let schema = schema_of(&page, Dialect::Postgres);
     for code in Code::ALL {
         let entry =
             page.split("\n### ").find(|entry| entry.starts_with(&format!("`{}`", code.name())));
@@ -44,8 +44,12 @@ fn each_code_has_an_entry_whose_example_gives_it_and_whose_fix_does_not() {
 
 #[test]
 fn the_proofs_page_shows_what_is_proved() {
-    let page = page("proofs.md");
-    let schema = schema_of(&page);
+    check_examples("proofs.md", Dialect::Postgres);
+}
+
+pub(crate) fn check_examples(name: &str, dialect: Dialect) {
+    let page = page(name);
+    let schema = schema_of(&page, dialect);
     let examples: Vec<&str> =
         blocks(&page)[1..].iter().flat_map(|block| block.split("\n\n")).collect();
     assert!(!examples.is_empty());

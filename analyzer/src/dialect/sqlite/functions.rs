@@ -24,7 +24,9 @@ const NAN: &str = "arithmetic on infinities can give NaN, which SQLite turns int
 const DIVISOR: &str = "a division by zero, or of two infinities, gives NULL";
 const DOMAIN: &str = "this function gives NULL for a number outside its domain";
 
-const JSON_NODES: Returns = Table("key:a value:a type:t! atom:a id:i! parent:i fullkey:t! path:t!");
+const JSON_NODES: Returns = Table(
+    "key:a value:a type:t! atom:a id:i! parent:i fullkey:t! path:t! | json:a root:t rowid:i!",
+);
 const COLUMNS: &str = "cid:i! name:t! type:t! notnull:i! dflt_value:t pk:i!";
 
 pub(super) const MEMBERSHIP: &str = "in";
@@ -266,7 +268,7 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("json_tree", "t[t", JSON_NODES).total(),
     call("jsonb_each", "t[t", JSON_NODES).total(),
     call("jsonb_tree", "t[t", JSON_NODES).total(),
-    call("generate_series", "i[ii", Table("value:i!")).never().rows(RowsRule::Keyed),
+    call("generate_series", "i[ii", Table("value:i! | start:i stop:i step:i rowid:i!")).never().rows(RowsRule::Keyed),
     call("pragma_table_info", "t[t", Table(COLUMNS)).never().rows(RowsRule::Keyed),
     call("pragma_table_xinfo", "t[t",
         Table("cid:i! name:t! type:t! notnull:i! dflt_value:t pk:i! hidden:i!")).never(),

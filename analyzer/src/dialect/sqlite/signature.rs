@@ -42,7 +42,7 @@ pub(super) enum Returns {
     Arithmetic,
     /// A blob for a blob, and otherwise text.
     Part,
-    /// Rows of these columns.
+    /// Rows of these columns. `*` leaves out those after a `|`.
     Table(&'static str),
 }
 

@@ -170,6 +170,11 @@ impl Typing for SqliteTyping {
         function.outputs.iter().map(|output| output.ty).collect()
     }
 
+    fn hidden_outputs(&self, function: FunctionId) -> usize {
+        let Returns::Table(columns) = SIGNATURES[function.0 as usize].returns else { return 0 };
+        columns.split_once('|').map_or(0, |(_, hidden)| hidden.split_whitespace().count())
+    }
+
     fn special(&self, _: &ast::Special, _: Option<TypeId>, _: &[TypeId]) -> (TypeId, NullRule) {
         (types::ANY, NullRule::Unknown)
     }
