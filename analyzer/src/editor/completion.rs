@@ -62,7 +62,12 @@ pub struct Candidate {
 pub fn complete(schema: &Schema, sql: &str, offset: usize) -> Completions {
     let catalog = &schema.catalog;
     let word = word_at(catalog, sql, offset);
-    let typed = Span::new(word.start(), offset);
+    // An editor may have typed the closing quote already.
+    let typed = if matches!(&sql[offset..word.end()], "\"" | "`" | "]") {
+        word
+    } else {
+        Span::new(word.start(), offset)
+    };
     let marked = format!("{}{STAND_IN} {}", &sql[..word.start()], &sql[word.end()..]);
     let tokens = text::tokens(catalog, &marked);
     // In a string, a comment or a number, the stand-in is no token of its own.
@@ -82,10 +87,14 @@ pub fn complete(schema: &Schema, sql: &str, offset: usize) -> Completions {
 fn word_at(catalog: &Catalog, sql: &str, offset: usize) -> Span {
     let is_typed = |token: &Token| token.span.start() < offset && offset <= token.span.end();
     match text::tokens(catalog, sql).into_iter().find(is_typed) {
-        Some(token) if is_name(&token) => token.span,
-        // An open quote runs to the end of the text.
         Some(token)
-            if token.kind == Kind::Error && sql[token.span.start()..].starts_with(['"', '`']) =>
+            if is_name(&token) && !sql[offset..token.span.end()].contains(char::is_whitespace) =>
+        {
+            token.span
+        }
+        // An open quote runs to the next one, or to the end of the text.
+        Some(token)
+            if token.kind != Kind::String && sql[token.span.start()..].starts_with(['"', '`']) =>
         {
             Span::new(token.span.start(), offset)
         }
