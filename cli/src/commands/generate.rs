@@ -3,9 +3,11 @@
 use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use clap::Args;
-use rowproof_project::Diagnostic;
+use rowproof_project::{CONFIG_FILE, Diagnostic, Project, Watch};
 
 use crate::open::ProjectOptions;
 use crate::outcome::{Outcome, Status};
@@ -15,18 +17,74 @@ use crate::terminal::Terminal;
 #[command(after_help = "\
 Examples:
   rowproof generate
-  rowproof generate --check")]
+  rowproof generate --check
+  rowproof generate --watch")]
 pub(crate) struct Options {
     /// Write nothing, and exit with 1 if the file is out of date
     #[arg(long)]
     check: bool,
+    /// Keep running, and generate again when a query, a migration or rowproof.toml changes
+    #[arg(long, conflicts_with = "check")]
+    watch: bool,
 }
 
+/// An editor or Git writes a file in several steps, and several files in a row.
+const SETTLING: Duration = Duration::from_millis(50);
+
 pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
-    let project = project.open()?;
+    if options.watch {
+        watch(options, project, terminal)
+    } else {
+        once(options, &project.open()?, terminal)
+    }
+}
+
+/// Runs until it is interrupted. A fault in the project is reported, and waits for its mending.
+fn watch(options: &Options, flags: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
+    let root = flags.root();
+    if let Err(faults) = flags.configure(&root)
+        && faults.iter().any(|fault| fault.place.is_none())
+    {
+        // It is in the flags, or the folder cannot be read, so no edit would mend it.
+        return Err(faults);
+    }
+    terminal.note("watching for changes: press Ctrl-C to stop");
+    loop {
+        let mut schema = Watch::default();
+        schema.add(&root.join(CONFIG_FILE));
+        let project =
+            flags.configure(&root).and_then(|config| Project::watched(config, &mut schema));
+        // An edit to a query does not replay the migrations.
+        loop {
+            let mut queries = Watch::default();
+            let outcome = project.as_ref().map_err(Clone::clone).and_then(|project| {
+                project.query_paths(&mut queries)?.iter().for_each(|path| queries.add(path));
+                once(options, project, terminal)
+            });
+            terminal.complain(&outcome.err().unwrap_or_default());
+            terminal.flush()?;
+            wait_for_change([&schema, &queries]);
+            if schema.has_changed() {
+                break;
+            }
+        }
+    }
+}
+
+fn wait_for_change(watches: [&Watch; 2]) {
+    loop {
+        let start = Instant::now();
+        if watches.iter().any(|watch| watch.has_changed()) {
+            return thread::sleep(SETTLING);
+        }
+        thread::sleep(Watch::pause_after(start.elapsed()));
+    }
+}
+
+fn once(options: &Options, project: &Project, terminal: &mut Terminal) -> Outcome {
     let output = &project.config().output;
     let shown = output.display();
-    let generated = rowproof_codegen::generate(&project)?;
+    let generated = rowproof_codegen::generate(project)?;
     terminal.complain(&generated.diagnostics);
     let Some(code) = generated.code else {
         terminal.note(&format!("{shown} is left as it was"));

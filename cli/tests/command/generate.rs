@@ -1,5 +1,9 @@
 use std::fs::{self, File};
-use std::time::SystemTime;
+use std::io::{self, BufRead, BufReader};
+use std::process::Child;
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, SystemTime};
 
 use crate::sandbox::{GET_USER, Sandbox};
 
@@ -84,4 +88,48 @@ fn a_link_and_the_permissions_survive() {
     sandbox.run(&["generate"]).exits(0);
     assert!(sandbox.read("src/real.rs").contains("fn get_user"));
     assert_eq!(sandbox.path("src/real.rs").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn watch_follows_queries_migrations_and_the_configuration_through_their_faults() {
+    let sandbox = Sandbox::with(&[("queries/a.sql", GET_USER), ("rowproof.toml", "nope = 1")]);
+    let (reader, writer) = io::pipe().unwrap();
+    let mut command = sandbox.command(&["generate", "--watch"]);
+    let _running =
+        Running(command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap());
+    let (sender, lines) = mpsc::channel();
+    thread::spawn(move || {
+        BufReader::new(reader).lines().try_for_each(|it| sender.send(it.unwrap()))
+    });
+    let await_line = |part: &str| {
+        while !lines.recv_timeout(Duration::from_secs(60)).expect(part).contains(part) {}
+    };
+    await_line("unknown key");
+
+    for (path, text, said, in_code) in [
+        ("rowproof.toml", "", "wrote src/db.rs", "bio: Option<String>"),
+        ("migrations/2_b.sql", "ALTER TABLE users ALTER bio SET NOT NULL", "wrote", "bio: String"),
+        ("queries/new/b.sql", "-- name: b\nSELECT nope", "left as it was", "fn get_user"),
+        ("queries/new/b.sql", "-- name: b\nSELECT 1 AS one", "wrote", "fn b("),
+        ("migrations/2_b.sql", "DROP TABLE nope", "left as it was", "bio: String"),
+        ("migrations/2_b.sql", "SELECT 1", "wrote", "bio: Option<String>"),
+    ] {
+        // A file that is seen half-written would be generated from twice.
+        sandbox.write(".new", text);
+        fs::create_dir_all(sandbox.path(path).parent().unwrap()).unwrap();
+        fs::rename(sandbox.path(".new"), sandbox.path(path)).unwrap();
+        await_line(said);
+        assert!(sandbox.read("src/db.rs").contains(in_code), "{path}: {text}");
+    }
+    sandbox.run(&["generate", "--watch", "--check"]).exits(2);
+    sandbox.run(&["generate", "--watch", "--dialect", "nope"]).exits(2);
+}
+
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
 }
