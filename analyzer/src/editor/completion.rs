@@ -220,6 +220,7 @@ impl List<'_> {
                 let function = catalog.function(*id);
                 schemas.contains(&function.schema)
                     && !behind.contains(id)
+                    && !name.starts_with("binary_upgrade_")
                     && !function.params.iter().map(|p| p.ty).chain([function.returns]).any(is_inner)
             });
             let detail = match ids[..] {

@@ -23,19 +23,18 @@ pub(super) fn complete(cursor: &Cursor<'_>) -> Option<Value> {
         Excerpt::Literal(call) => Some(&call.literal),
         Excerpt::Plain(_) => None,
     };
-    // The editor holds what has been typed, with any opening quote, against each item's text.
+    // The editor holds what has been typed, with any opening quote, against each item's filter.
+    // Neovim takes an item without one to fit whatever has been typed.
     let quote = typed.text().len() - typed.text().trim_start_matches(['\\', '"', '`', '[']).len();
     let item = |(rank, Candidate { role, name, text, detail }): (usize, Candidate)| {
         let mut edits = edits(&typed, &text, literal);
         let mut item = json!({
             "label": name,
             "kind": kind(role),
+            "filterText": format!("{}{name}", &typed.text()[..quote]),
             "sortText": format!("{}{rank:04}", role as u8),
         });
         item["textEdit"] = edits.remove(0);
-        if quote > 0 {
-            item["filterText"] = format!("{}{name}", &typed.text()[..quote]).into();
-        }
         if !edits.is_empty() {
             item["additionalTextEdits"] = edits.into();
         }
