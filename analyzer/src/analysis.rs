@@ -12,13 +12,13 @@ use crate::infer::{self, Argument};
 use crate::syntax::statement;
 
 pub(crate) fn algebra(catalog: &Catalog, sql: &str) -> Option<String> {
-    let (statement, parameters) = statement::parse(sql).ok()?;
+    let (statement, parameters) = statement::parse(catalog.builtins.dialect(), sql).ok()?;
     let (algebraized, _) = algebraize::statement(catalog, &statement, &parameters);
     Some(explain::tree(catalog, &algebraized?.plan))
 }
 
 pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
-    let (statement, parameters) = match statement::parse(sql) {
+    let (statement, parameters) = match statement::parse(catalog.builtins.dialect(), sql) {
         Ok(parsed) => parsed,
         Err(error) => return Analysis { facts: None, diagnostics: vec![error] },
     };
@@ -68,6 +68,7 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
             cardinality_reason: proof.cardinality_reason,
         }
     });
+    diagnostics.extend(parameters.warnings);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
     Analysis { facts, diagnostics }
 }

@@ -9,9 +9,9 @@ use crate::replay::{self, History};
 use crate::settings::{Dialect, Edition};
 use crate::span::Span;
 use crate::stack::with_deep_stack;
-use crate::syntax::lexer::tokenize;
+use crate::syntax::lexer::tokenize_as;
 use crate::syntax::parse::Parser;
-use crate::syntax::split::{Statements, span_of};
+use crate::syntax::split::Statements;
 use crate::{algebraize, analysis};
 
 /// The catalog that a series of migrations leaves behind.
@@ -45,7 +45,7 @@ impl Schema {
     /// Whether a `-- rowproof:` comment in a later migration has answered this diagnostic of
     /// [`Schema::apply`], which then need not be shown.
     pub fn is_settled(&self, diagnostic: &Diagnostic) -> bool {
-        self.history.is_settled(diagnostic)
+        self.history.is_settled(diagnostic) || self.catalog.has_mended(diagnostic)
     }
 
     /// Whether a statement that replay could not follow may have changed something of this name.
@@ -57,6 +57,16 @@ impl Schema {
     pub fn set_search_path(&mut self, schemas: &[String]) {
         self.history.configure_search_path();
         self.catalog.search_path = schemas.to_vec();
+        // MySQL's own database has no name before this.
+        if let (Some(unnamed), Some(first)) = (self.catalog.find_schema(""), schemas.first()) {
+            self.catalog.schemas.insert(unnamed, first.clone());
+        }
+    }
+
+    /// Says that every connection to SQLite enforces foreign keys, so that proofs can rest on them.
+    /// It counts for the migrations that are applied after it, and the other dialects ignore it.
+    pub fn set_foreign_keys_enforced(&mut self, enforced: bool) {
+        self.catalog.switches.enforces_foreign_keys = enforced;
     }
 
     /// Analyzes one statement. Comments and a final semicolon are allowed.
@@ -85,8 +95,13 @@ impl Schema {
 
     /// The type that an SQL type name such as `bigint` or `billing.mood[]` stands for.
     pub fn find_type(&self, name: &str) -> Option<Type> {
-        let mut parser = Parser::new(tokenize(name, 0));
+        let dialect = self.catalog.builtins.dialect();
+        let mut parser = Parser::of(dialect, name, tokenize_as(dialect, name, 0));
         let written = parser.type_name().ok().filter(|_| parser.at_end())?;
+        let mut scratch = self.catalog.clone();
+        if let Some(found) = Rules::new(dialect).typing.column_type(&mut scratch, &written, false) {
+            return Some(analysis::public_type(&scratch, found.ok()?.0));
+        }
         let (id, _) = algebraize::type_named(&self.catalog, &written).ok()?;
         Some(analysis::public_type(&self.catalog, id))
     }
@@ -129,8 +144,9 @@ pub struct Outline {
 }
 
 /// Finds the statements of a script without parsing them.
-pub fn split(_dialect: Dialect, script: &str) -> Outline {
-    let mut reader = Statements::new(script, 0);
-    let statements = reader.by_ref().map(|tokens| span_of(&tokens)).collect();
+pub fn split(dialect: Dialect, script: &str) -> Outline {
+    let mut reader = Statements::of(dialect, script, 0);
+    let statements =
+        std::iter::from_fn(|| reader.next().map(|tokens| reader.extent(&tokens))).collect();
     Outline { statements, line_comments: reader.into_line_comments() }
 }

@@ -13,7 +13,7 @@ pub(crate) struct ProjectOptions {
     /// The project's folder [default: the nearest one with a rowproof.toml, from here upward]
     #[arg(long, value_name = "DIR")]
     pub(crate) project: Option<PathBuf>,
-    /// The SQL dialect, in place of rowproof.toml's: postgres
+    /// The SQL dialect, in place of rowproof.toml's: postgres, sqlite or mysql
     #[arg(long)]
     pub(crate) dialect: Option<String>,
     /// A folder of migrations or a schema file, in place of rowproof.toml's. Repeat it for several

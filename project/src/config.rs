@@ -20,6 +20,7 @@ const KEYS: &[&str] = &[
     "queries",
     "output",
     "search_path",
+    "foreign_keys",
     "types",
     "codegen",
     "drift",
@@ -46,6 +47,8 @@ pub struct Config {
     pub output: PathBuf,
     /// The schemas in which unqualified names are looked up, if not the server's default.
     pub search_path: Option<Vec<String>>,
+    /// Whether every connection to SQLite enforces foreign keys, so that proofs can rest on them.
+    pub foreign_keys: bool,
     /// The `[types]` table, in the order of the file.
     pub types: Vec<TypeMapping>,
     /// The `[codegen]` table.
@@ -109,6 +112,7 @@ impl Config {
             queries: vec![root.join("queries")],
             output: root.join("src/db.rs"),
             search_path: None,
+            foreign_keys: false,
             types: Vec::new(),
             codegen: Codegen::default(),
             drift_ignore: Vec::new(),
@@ -122,6 +126,7 @@ impl Config {
         if let Some(schemas) = &self.search_path {
             schema.set_search_path(schemas);
         }
+        schema.set_foreign_keys_enforced(self.foreign_keys);
         schema
     }
 
@@ -186,6 +191,10 @@ impl Reader<'_> {
                         root.join(self.string(name, value).map_or_else(String::new, slashed));
                 }
                 name @ "search_path" => config.search_path = Some(self.search_path(name, value)),
+                name @ "foreign_keys" => match value.get_ref().as_bool() {
+                    Some(enforced) => config.foreign_keys = enforced,
+                    None => self.wrong_type(name, value, "`true` or `false`"),
+                },
                 name @ "types" => {
                     if let Some(table) = self.table(name, value) {
                         self.types("", table, &mut config.types);
@@ -207,6 +216,12 @@ impl Reader<'_> {
                 }
                 name => self.unknown_key(name, key.span(), KEYS),
             }
+        }
+        if let (Some(value), Some(_)) = (table.get("foreign_keys"), table.get("dialect"))
+            && config.dialect != Dialect::Sqlite
+            && self.errors.is_empty()
+        {
+            self.reject(value.span(), "`foreign_keys` is a setting of the dialect `sqlite` only");
         }
     }
 

@@ -1,15 +1,19 @@
 //! From names to objects, along the search path.
 
+use super::naming::Naming;
 use super::{Catalog, Collation};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{CollationId, FunctionId, OperatorId, RelationId, SchemaId, TypeId};
-use crate::settings::Dialect;
 use crate::syntax::ast::{Name, QualifiedName};
 
 impl Catalog {
+    pub(crate) fn naming(&self) -> Naming {
+        Naming::of(self.builtins.dialect())
+    }
+
     /// Whether two names of a column, an index or a result column are one.
     pub fn same_name(&self, a: &str, b: &str) -> bool {
-        a == b || (self.builtins.dialect() != Dialect::Postgres && a.eq_ignore_ascii_case(b))
+        a == b || (self.naming().columns_ignore_case && a.eq_ignore_ascii_case(b))
     }
 
     pub(crate) fn find_schema(&self, name: &str) -> Option<SchemaId> {
@@ -17,7 +21,13 @@ impl Catalog {
     }
 
     pub(crate) fn resolve_schema(&self, name: &Name) -> Result<SchemaId> {
-        self.find_schema(&name.text).ok_or_else(|| {
+        // MySQL's own information_schema alone goes by any case.
+        let is_system =
+            |id: SchemaId| id == SchemaId::INFORMATION && self.naming().columns_ignore_case;
+        let is_it = |(id, own): &(&SchemaId, &String)| {
+            name.is(own) || (is_system(**id) && own.eq_ignore_ascii_case(&name.text))
+        };
+        self.schemas.iter().find(is_it).map(|(id, _)| *id).ok_or_else(|| {
             let message = format!("schema \"{}\" does not exist", name.text);
             Diagnostic::error(Code::UnknownSchema, name.span, message)
                 .suggest(&name.text, self.schemas.values().map(String::as_str))
@@ -30,24 +40,42 @@ impl Catalog {
             return Ok(vec![self.resolve_schema(schema)?]);
         }
         let unlisted = |name: &&str| !self.search_path.iter().any(|listed| listed == name);
-        let implied = ["pg_temp", "pg_catalog"].into_iter().filter(unlisted);
+        let implied = [self.naming().temporary_schema, "pg_catalog"].into_iter().filter(unlisted);
         let names = implied.chain(self.search_path.iter().map(String::as_str));
         Ok(names.filter_map(|name| self.find_schema(name)).collect())
     }
 
     pub(crate) fn find_relation(&self, name: &QualifiedName) -> Option<RelationId> {
-        let text = &name.name.text;
+        let naming = self.naming();
+        let own = Name { any_case: naming.tables_ignore_case, ..name.name.clone() };
+        let folded = naming.columns_ignore_case.then(|| own.text.to_ascii_lowercase());
         self.path(name.schema.as_ref()).ok()?.into_iter().find_map(|schema| {
-            self.relations.find(schema, text).or_else(|| self.builtins.find_relation(schema, text))
+            let built_in =
+                || self.builtins.find_relation(schema, folded.as_ref().unwrap_or(&own.text));
+            self.relations.find_named(schema, &own).or_else(built_in)
         })
+    }
+
+    /// The definition of this name, which may have no relation.
+    pub(crate) fn find_declared(&self, name: &QualifiedName) -> Option<RelationId> {
+        let path = self.path(name.schema.as_ref()).ok()?;
+        path.into_iter().find_map(|schema| self.declared.find_named(schema, &name.name))
     }
 
     pub(crate) fn resolve_relation(&self, name: &QualifiedName) -> Result<RelationId> {
         self.find_relation(name).ok_or_else(|| {
             let text = &name.name.text;
+            let declared = self.find_declared(name).and_then(|id| self.declared.get(id));
+            if let Some(fault) = declared.and_then(|found| found.fault.as_ref()) {
+                let message = format!("\"{name}\" cannot be used: {fault}");
+                return Diagnostic::error(Code::Unsupported, name.name.span, message);
+            }
             let message = format!("relation \"{name}\" does not exist");
             let error = Diagnostic::error(Code::UnknownTable, name.name.span, message);
             match self.relations.named(text).next() {
+                Some((_, found)) if self.schemas[&found.schema].is_empty() => error.help(
+                    "if that is the program's own database, name it as `search_path` in rowproof.toml",
+                ),
                 Some((_, found)) => {
                     error.help(format!("did you mean `{}.{text}`?", self.schemas[&found.schema]))
                 }

@@ -4,7 +4,9 @@
 //! object drops what depends on it first.
 
 mod builtins;
+mod declared;
 mod lookup;
+mod naming;
 mod relations;
 mod routines;
 mod store;
@@ -14,6 +16,7 @@ mod undo;
 use std::collections::BTreeMap;
 
 pub use builtins::Builtins;
+pub(crate) use declared::{Declared, DeclaredTable, DeclaredView, Form, Frozen, Switches};
 pub use relations::*;
 pub use routines::*;
 pub use store::{Named, Store};
@@ -39,15 +42,18 @@ pub struct Catalog {
     /// Each event trigger's function, and whether it is enabled.
     pub event_triggers: BTreeMap<String, (FunctionId, bool)>,
     pub search_path: Vec<String>,
+    pub(crate) declared: Store<RelationId, Declared>,
+    pub(crate) switches: Switches,
     next_id: u32,
 }
 
 impl Catalog {
     pub fn new(builtins: &'static dyn Builtins) -> Self {
+        let default_schema = naming::Naming::of(builtins.dialect()).default_schema;
         let schemas = [
             (SchemaId::SYSTEM, "pg_catalog"),
             (SchemaId::INFORMATION, "information_schema"),
-            (SchemaId(FIRST_USER_ID), "public"),
+            (SchemaId(FIRST_USER_ID), default_schema),
         ];
         Catalog {
             builtins,
@@ -60,7 +66,9 @@ impl Catalog {
             casts: BTreeMap::new(),
             extensions: BTreeMap::new(),
             event_triggers: BTreeMap::new(),
-            search_path: vec!["public".to_owned()],
+            search_path: vec![default_schema.to_owned()],
+            declared: Store::default(),
+            switches: Switches::default(),
             next_id: FIRST_USER_ID + 1,
         }
     }

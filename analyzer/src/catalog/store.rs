@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Collation, Function, Operator, Relation, TypeDef};
+use super::{Collation, Declared, Function, Operator, Relation, TypeDef};
 use crate::ids::SchemaId;
+use crate::syntax::ast::Name;
 
 pub trait Named {
     fn name(&self) -> &str;
@@ -23,7 +24,7 @@ macro_rules! named {
         }
     )*};
 }
-named!(TypeDef, Relation, Function, Operator, Collation);
+named!(TypeDef, Relation, Function, Operator, Collation, Declared);
 
 /// A clone shares everything with the original until one of them is changed.
 ///
@@ -68,6 +69,15 @@ impl<Id: Copy + Ord, T: Clone + Named> Store<Id, T> {
 
     pub fn find(&self, schema: SchemaId, name: &str) -> Option<Id> {
         self.named(name).find(|(_, object)| object.schema() == schema).map(|(id, _)| id)
+    }
+
+    /// The object that a name in a statement refers to.
+    pub(crate) fn find_named(&self, schema: SchemaId, name: &Name) -> Option<Id> {
+        self.find(schema, &name.text).or_else(|| {
+            let mut all = name.any_case.then(|| self.iter())?;
+            all.find(|(_, object)| object.schema() == schema && name.is(object.name()))
+                .map(|(id, _)| id)
+        })
     }
 
     pub fn insert(&mut self, id: Id, object: T) {

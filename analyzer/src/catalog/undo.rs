@@ -8,7 +8,7 @@ use crate::ids::{FunctionId, SchemaId, TypeId};
 /// A state of a catalog. It lasts until the catalog commits, or goes back to an earlier mark.
 #[derive(Clone, Debug)]
 pub(crate) struct Mark {
-    journals: [usize; 5],
+    journals: [usize; 6],
     schemas: BTreeMap<SchemaId, String>,
     casts: BTreeMap<(TypeId, TypeId), Cast>,
     extensions: BTreeMap<String, SchemaId>,
@@ -25,6 +25,7 @@ impl Catalog {
                 self.functions.mark(),
                 self.operators.mark(),
                 self.collations.mark(),
+                self.declared.mark(),
             ],
             schemas: self.schemas.clone(),
             casts: self.casts.clone(),
@@ -35,12 +36,13 @@ impl Catalog {
     }
 
     pub(crate) fn undo(&mut self, mark: Mark) {
-        let [types, relations, functions, operators, collations] = mark.journals;
+        let [types, relations, functions, operators, collations, declared] = mark.journals;
         self.types.undo(types);
         self.relations.undo(relations);
         self.functions.undo(functions);
         self.operators.undo(operators);
         self.collations.undo(collations);
+        self.declared.undo(declared);
         self.schemas = mark.schemas;
         self.casts = mark.casts;
         self.extensions = mark.extensions;
@@ -55,5 +57,6 @@ impl Catalog {
         self.functions.commit();
         self.operators.commit();
         self.collations.commit();
+        self.declared.commit();
     }
 }

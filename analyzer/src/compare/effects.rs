@@ -91,9 +91,9 @@ impl<'a> Side<'a> {
     /// Fails with the first error's message and place.
     fn new(schema: &'a Schema, sql: &str) -> Result<Self, (String, Span)> {
         let (catalog, analysis) = (&schema.catalog, schema.analyze(sql));
-        let bound = statement::parse(sql).ok().and_then(|(statement, parameters)| {
-            algebraize::statement(catalog, &statement, &parameters).0
-        });
+        let bound = statement::parse(catalog.builtins.dialect(), sql).ok().and_then(
+            |(statement, parameters)| algebraize::statement(catalog, &statement, &parameters).0,
+        );
         let Some((facts, bound)) = analysis.facts.zip(bound) else {
             let error = analysis.diagnostics.into_iter().find(|found| found.is_error());
             return Err(error.map(|error| (error.message, error.span)).unwrap_or_default());

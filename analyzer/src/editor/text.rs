@@ -5,15 +5,16 @@ use crate::diagnostic::Result;
 use crate::settings::Dialect;
 use crate::span::Span;
 use crate::syntax::ast::{Name, QualifiedName, Statement};
-use crate::syntax::lexer::{Kind, Token, tokenize};
-use crate::syntax::{keywords, statement};
+use crate::syntax::lexer::{Kind, Token, tokenize_as};
+use crate::syntax::parse::Parser;
+use crate::syntax::statement;
 
-pub(super) fn tokens<'a>(_catalog: &Catalog, sql: &'a str) -> Vec<Token<'a>> {
-    tokenize(sql, 0)
+pub(super) fn tokens<'a>(catalog: &Catalog, sql: &'a str) -> Vec<Token<'a>> {
+    tokenize_as(catalog.builtins.dialect(), sql, 0)
 }
 
-pub(super) fn parse(_catalog: &Catalog, sql: &str) -> Result<Statement> {
-    statement::parse(sql).map(|(statement, _)| statement)
+pub(super) fn parse(catalog: &Catalog, sql: &str) -> Result<Statement> {
+    statement::parse(catalog.builtins.dialect(), sql).map(|(statement, _)| statement)
 }
 
 pub(super) fn is_name(token: &Token) -> bool {
@@ -27,7 +28,7 @@ pub(super) fn spells(catalog: &Catalog, token: &Token, declared: &str) -> bool {
 
 /// The name that ends in the token at `index`, with the qualifier before it.
 pub(super) fn qualified_name(catalog: &Catalog, tokens: &[Token], index: usize) -> QualifiedName {
-    let any_case = catalog.builtins.dialect() != Dialect::Postgres;
+    let any_case = catalog.naming().columns_ignore_case;
     let name = |token: &Token| Name { any_case, ..Name::new(&*token.text, token.span) };
     let schema = qualifier(tokens, index).map(|at| name(&tokens[at]));
     QualifiedName { schema, name: name(&tokens[index]) }
@@ -58,7 +59,8 @@ pub(super) fn statement_around(tokens: &[Token], index: usize) -> std::ops::Rang
 pub(super) fn spelled(catalog: &Catalog, name: &str) -> String {
     let is_plain = match &tokens(catalog, name)[..] {
         [only] if only.kind == Kind::Word && only.span.range() == (0..name.len()) => {
-            catalog.same_name(&only.text, name) && keywords::can_name_column(&only.text)
+            catalog.same_name(&only.text, name)
+                && Parser::of(catalog.builtins.dialect(), name, vec![only.clone()]).at_name()
         }
         _ => false,
     };

@@ -1,9 +1,10 @@
 //! The `-- rowproof:` comments, by which a user declares what a statement does.
 
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::settings::Dialect;
 use crate::span::Span;
 use crate::syntax::ast::{Name, QualifiedName};
-use crate::syntax::lexer::{Token, tokenize};
+use crate::syntax::lexer::{Token, tokenize_as};
 use crate::syntax::parse::Parser;
 use crate::syntax::split::Statements;
 
@@ -21,17 +22,17 @@ pub(super) enum Directive<'a> {
 const WORDS: [&str; 4] = ["accept", "assume", "ignore", "trust"];
 
 /// The directive in a line comment of `script`, if it has one.
-pub(super) fn read(script: &str, comment: Span) -> Result<Option<Directive<'_>>> {
+pub(super) fn read(dialect: Dialect, script: &str, comment: Span) -> Result<Option<Directive<'_>>> {
     let text = script[comment.range()].trim_start_matches('-').trim_start();
     let Some(text) = text.strip_prefix("rowproof:") else { return Ok(None) };
-    let mut p = Parser::new(tokenize(text, comment.end() - text.len()));
+    let mut p = Parser::of(dialect, script, tokenize_as(dialect, text, comment.end() - text.len()));
     let directive = match p.eat_any(&WORDS) {
         // What follows is the user's reason.
         Some("ignore") => return Ok(Some(Directive::Ignore)),
         Some("assume") if p.at_end() => return Err(p.unexpected("a statement")),
         Some("assume") => {
             let start = p.span().start();
-            let statements = Statements::new(&script[start..comment.end()], start);
+            let statements = Statements::of(dialect, &script[start..comment.end()], start);
             return Ok(Some(Directive::Assume(statements.collect())));
         }
         Some("accept") => Directive::Accept(p.list(Parser::label)?),

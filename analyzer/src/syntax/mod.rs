@@ -4,6 +4,7 @@
 
 pub(crate) mod ast;
 pub(crate) mod ddl;
+pub(crate) mod definitions;
 mod escapes;
 pub(crate) mod keywords;
 pub(crate) mod lexer;

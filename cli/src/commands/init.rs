@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use rowproof_analyzer::Dialect;
 use rowproof_project::{CONFIG_FILE, Config, Diagnostic};
 
 use crate::open::ProjectOptions;
@@ -12,16 +13,64 @@ use crate::terminal::Terminal;
 
 const BUILD_SCRIPT: &str = "fn main() {\n    rowproof_codegen::build();\n}\n";
 
-// Both hold only comments: they keep their folders in git, and clash with nothing that is added.
-const FIRST_MIGRATION: &str = "\
+/// What a new project of one dialect starts with.
+struct Start {
+    /// The lines of rowproof.toml that choose the dialect.
+    settings: &'static str,
+    /// The columns of the example's table.
+    columns: [&'static str; 3],
+    after_columns: &'static str,
+    /// The features of its drivers, and the one to begin with.
+    drivers: (&'static str, &'static str),
+}
+
+impl Start {
+    fn of(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Sqlite => Start {
+                settings: "dialect = \"sqlite\"\n\
+                    # foreign_keys = true # if every connection enforces them, proofs can rest on them",
+                columns: ["INTEGER PRIMARY KEY", "TEXT NOT NULL", "TEXT"],
+                after_columns: " STRICT",
+                drivers: ("rusqlite or sqlx-sqlite", "rusqlite"),
+            },
+            Dialect::Mysql => Start {
+                settings: "dialect = \"mysql\"",
+                columns: ["bigint AUTO_INCREMENT PRIMARY KEY", "varchar(255) NOT NULL", "text"],
+                after_columns: "",
+                drivers: ("sqlx-mysql", "sqlx-mysql"),
+            },
+            _ => Start {
+                settings: "dialect = \"postgres\"",
+                columns: [
+                    "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
+                    "text NOT NULL",
+                    "text",
+                ],
+                after_columns: "",
+                drivers: ("tokio-postgres, postgres, deadpool or sqlx-postgres", "tokio-postgres"),
+            },
+        }
+    }
+
+    /// Like the first queries it holds only comments, which keep its folder in git and clash with
+    /// nothing that is added.
+    fn migration(&self) -> String {
+        let ([id, name, bio], after) = (self.columns, self.after_columns);
+        format!(
+            "\
 -- Your schema starts here. For example:
 --
 --     CREATE TABLE users (
---         id   bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
---         name text NOT NULL,
---         bio  text
---     );
-";
+--         id   {id},
+--         name {name},
+--         bio  {bio}
+--     ){after};
+"
+        )
+    }
+}
+
 const FIRST_QUERIES: &str = "\
 -- Each statement in this folder becomes a Rust function. For example:
 --
@@ -33,12 +82,13 @@ const FIRST_QUERIES: &str = "\
 pub(crate) fn run(options: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
     let root = options.project.clone().unwrap_or_default();
     let config = options.configure(&root)?;
+    let start = Start::of(config.dialect);
 
     let mut files = vec![
-        (root.join(CONFIG_FILE), configuration(&config)),
+        (root.join(CONFIG_FILE), configuration(&config, start.settings)),
         (root.join("build.rs"), BUILD_SCRIPT.to_owned()),
     ];
-    files.extend(starter(&config.schema, "0001_init.sql", FIRST_MIGRATION));
+    files.extend(starter(&config.schema, "0001_init.sql", &start.migration()));
     files.extend(starter(&config.queries, "queries.sql", FIRST_QUERIES));
     for (path, text) in &files {
         let verb = match create(path, text) {
@@ -48,13 +98,13 @@ pub(crate) fn run(options: &ProjectOptions, terminal: &mut Terminal) -> Outcome 
         };
         terminal.print(&format!("{verb} {}", path.display()));
     }
-    for step in remaining_steps(&root) {
+    for step in remaining_steps(&root, &start) {
         terminal.print(&format!("\n{step}"));
     }
     Ok(Status::Fine)
 }
 
-fn configuration(config: &Config) -> String {
+fn configuration(config: &Config, settings: &str) -> String {
     let root = config.root.canonicalize().or_else(|_| std::env::current_dir()).unwrap_or_default();
     // A path from `--schema` counts from the current folder, and one in the file from the project's.
     let quoted = |path: &PathBuf| {
@@ -70,7 +120,7 @@ fn configuration(config: &Config) -> String {
     };
     format!(
         r#"edition = 1
-dialect = "postgres"
+{settings}
 schema = {schema} # a folder, a file, or a list of them
 queries = "queries"
 output = "src/db.rs" # where `rowproof generate` writes
@@ -102,20 +152,20 @@ fn create(path: &Path, text: &str) -> io::Result<bool> {
     }
 }
 
-fn remaining_steps(root: &Path) -> Vec<String> {
+fn remaining_steps(root: &Path, start: &Start) -> Vec<String> {
     let read = |name: &str| fs::read_to_string(root.join(name)).unwrap_or_default();
     let version = concat!(env!("CARGO_PKG_VERSION_MAJOR"), ".", env!("CARGO_PKG_VERSION_MINOR"));
     let manifest = read("Cargo.toml");
-    let mut steps = Vec::new();
+    let ((drivers, driver), mut steps) = (start.drivers, Vec::new());
     if manifest.is_empty() {
         steps.push("There is no Cargo.toml here yet: `cargo init` makes one.".to_owned());
     }
     if !manifest.contains("rowproof-codegen") {
         steps.push(format!(
-            r#"Add to Cargo.toml, with the feature of your driver (tokio-postgres, postgres, deadpool or sqlx-postgres):
+            r#"Add to Cargo.toml, with the feature of your driver ({drivers}):
 
     [dependencies]
-    rowproof = {{ version = "{version}", features = ["tokio-postgres"] }}
+    rowproof = {{ version = "{version}", features = ["{driver}"] }}
 
     [build-dependencies]
     rowproof-codegen = "{version}""#

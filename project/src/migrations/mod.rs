@@ -101,7 +101,7 @@ impl Migrations {
             }
             // A tool makes its table first, so migrations can use it. One may also make it itself.
             if !self.scripts.iter().any(|script| tool.table_is_created_by(dialect, &script.up)) {
-                schema.apply(&tool.table_definition());
+                schema.apply(&tool.table_definition(dialect));
             }
         }
     }

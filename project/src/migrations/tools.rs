@@ -19,7 +19,24 @@ pub(super) enum Tool {
 
 impl Tool {
     /// The table's default name and its columns.
-    fn table(self) -> (&'static str, &'static str) {
+    fn table(self, dialect: Dialect) -> (&'static str, String) {
+        let (name, columns) = self.postgres_table();
+        let respellings: &[(&str, &str)] = match dialect {
+            Dialect::Sqlite => &[("serial", "integer"), ("int4", "integer")],
+            Dialect::Mysql => &[
+                ("varchar PRIMARY", "varchar(255) PRIMARY"),
+                ("text PRIMARY", "varchar(255) PRIMARY"),
+            ],
+            _ => return (name, columns.to_owned()),
+        };
+        let shared =
+            [("timestamptz", "timestamp"), ("now()", "current_timestamp"), ("bytea", "blob")];
+        let respell = |columns: String, (old, new): &(&str, &str)| columns.replace(old, new);
+        let columns = respellings.iter().chain(&shared).fold(columns.to_owned(), respell);
+        (name.trim_start_matches("drizzle."), columns)
+    }
+
+    fn postgres_table(self) -> (&'static str, &'static str) {
         match self {
             Tool::Sqlx => (
                 "_sqlx_migrations",
@@ -69,8 +86,8 @@ impl Tool {
         }
     }
 
-    pub(super) fn table_definition(self) -> String {
-        let (name, columns) = self.table();
+    pub(super) fn table_definition(self, dialect: Dialect) -> String {
+        let (name, columns) = self.table(dialect);
         let schema = name
             .split_once('.')
             .map(|(schema, _)| format!("CREATE SCHEMA IF NOT EXISTS {schema};"));
@@ -79,10 +96,11 @@ impl Tool {
 
     /// Whether a script has its own `CREATE TABLE` for this tool's table.
     pub(super) fn table_is_created_by(self, dialect: Dialect, script: &str) -> bool {
-        let (name, _) = self.table();
+        let (name, _) = self.table(dialect);
         let script = script.to_ascii_lowercase();
         let creates = |statement: &str| {
-            let head = statement.split('(').next().unwrap_or_default().replace('"', "");
+            let head =
+                statement.split('(').next().unwrap_or_default().replace(['"', '`', '[', ']'], "");
             let mut words = head.split_whitespace();
             let filler = ["unlogged", "table", "if", "not", "exists"];
             words.next() == Some("create")

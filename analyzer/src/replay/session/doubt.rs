@@ -184,7 +184,7 @@ impl Session<'_> {
     }
 
     /// Doubts a table for whatever its model, parent or child is doubted for.
-    pub(super) fn share_doubts(&mut self, from: RelationId, to: RelationId) {
+    pub(in crate::replay) fn share_doubts(&mut self, from: RelationId, to: RelationId) {
         if self.relation(from).doubted && to.0 >= FIRST_USER_ID {
             let near: BTreeSet<_> = self.reach([from].into());
             self.extend_doubts(to, |doubt| !doubt.relations.is_disjoint(&near));
@@ -192,7 +192,7 @@ impl Session<'_> {
     }
 
     /// IF NOT EXISTS does nothing if code that we could not follow has made another of this name.
-    pub(super) fn doubt_if_perhaps_created(&mut self, id: RelationId, name: &str) {
+    pub(in crate::replay) fn doubt_if_perhaps_created(&mut self, id: RelationId, name: &str) {
         self.extend_doubts(id, |doubt| doubt.concerns(name));
     }
 
@@ -244,8 +244,11 @@ impl Session<'_> {
     pub(in crate::replay) fn accept(&mut self, names: &[Name]) {
         for name in names {
             let mut found = false;
-            for doubt in
-                self.history.doubts.iter_mut().filter(|doubt| doubt.subjects.contains(&name.text))
+            for doubt in self
+                .history
+                .doubts
+                .iter_mut()
+                .filter(|doubt| doubt.subjects.iter().any(|subject| name.is(subject)))
             {
                 (doubt.settled, found) = (true, true);
             }

@@ -38,31 +38,55 @@ fn subject(error: &Diagnostic) -> Option<&str> {
     error.message.split('"').nth(1)?.rsplit('.').next()
 }
 
+/// What is known of a statement that has failed.
+#[derive(Default)]
+pub(in crate::replay) struct Failure {
+    /// What it would have defined, if the error lies in its query.
+    pub(in crate::replay) defined: Option<String>,
+    pub(in crate::replay) only_tightens: bool,
+    /// The server may well take it.
+    pub(in crate::replay) may_be_ours: bool,
+}
+
 impl Session<'_> {
     /// Reports a statement that failed with no handler to catch it.
-    pub(in crate::replay) fn fail(&mut self, tokens: &[Token], mut error: Diagnostic) {
+    pub(in crate::replay) fn fail(&mut self, tokens: &[Token], error: Diagnostic) {
         let statement = super::data::definition(tokens.to_vec()).ok();
         let definition = statement.as_ref().and_then(|found| faulty_definition(found, &error));
-        let defined = definition.map(|def| def.relation.name.name.text.clone());
-        let mut subjects: Vec<_> = subject(&error).map(str::to_owned).into_iter().collect();
-        let at_fault = tokens.iter().filter(|token| token.span == error.span);
-        subjects.extend(at_fault.map(|token| token.text.to_string()));
-
-        let mut names = Suspects::among(tokens);
-        let mut relations = self.suspected(&names);
-        let explains = |doubt: &Doubt| {
-            subjects.iter().any(|name| doubt.concerns(name)) || doubt.may_have_changed(&relations)
-        };
         let from_extension = self.unknown_extension().is_some()
             && (definition.is_some() && error.code != Code::UnknownColumn
                 || matches!(
                     error.code,
                     Code::UnknownSchema | Code::UnknownFunction | Code::UnknownOperator
                 ));
+        let failure = Failure {
+            defined: definition.map(|def| def.relation.name.name.text.clone()),
+            only_tightens: statement.as_ref().is_some_and(only_tightens),
+            may_be_ours: from_extension || definition.is_some_and(|def| def.relation.temporary),
+        };
+        self.refuse(tokens, Suspects::among(tokens), error, failure);
+    }
+
+    /// Reports a failure, and doubts what the statement with these `names` might have loosened.
+    pub(in crate::replay) fn refuse(
+        &mut self,
+        tokens: &[Token],
+        mut names: Suspects,
+        mut error: Diagnostic,
+        failure: Failure,
+    ) {
+        let Failure { defined, only_tightens, may_be_ours } = failure;
+        let mut subjects: Vec<_> = subject(&error).map(str::to_owned).into_iter().collect();
+        let at_fault = tokens.iter().filter(|token| token.span == error.span);
+        subjects.extend(at_fault.map(|token| token.text.to_string()));
+
+        let mut relations = self.suspected(&names);
+        let explains = |doubt: &Doubt| {
+            subjects.iter().any(|name| doubt.concerns(name)) || doubt.may_have_changed(&relations)
+        };
         let excused = error.code != Code::Syntax
             && (error.sqlstate.is_none()
-                || from_extension
-                || definition.is_some_and(|def| def.relation.temporary)
+                || may_be_ours
                 || self.history.doubts.iter().any(explains));
 
         if let Some(name) = &defined {
@@ -72,7 +96,7 @@ impl Session<'_> {
             // The server refuses it too, so it explains no later fault.
             names = Suspects::Named(BTreeSet::new());
         }
-        if statement.as_ref().is_some_and(only_tightens) {
+        if only_tightens {
             relations.clear();
         }
         if excused {

@@ -36,8 +36,10 @@ mod views;
 use std::collections::BTreeSet;
 
 pub(super) use doubt::Suspects;
+pub(super) use failures::Failure;
 #[cfg(test)]
 pub(super) use indexes::key_slot;
+pub(super) use stored::walk;
 
 use crate::catalog::{Catalog, Mark, Relation};
 use crate::diagnostic::{Diagnostic, Result};
@@ -104,7 +106,12 @@ impl<'a> Session<'a> {
     pub(super) fn finish(mut self) -> Vec<Diagnostic> {
         self.drop_temporary_objects();
         self.bypass_keys_with_cancelled_actions();
-        self.catalog.search_path = self.settings.next_default_path;
+        self.catalog.search_path = self.settings.next_default_path.clone();
+        self.close()
+    }
+
+    /// Gives up undoing, and gives the diagnostics that no comment has answered.
+    pub(super) fn close(mut self) -> Vec<Diagnostic> {
         self.catalog.commit();
         self.diagnostics.retain(|warning| !self.history.is_settled(warning));
         self.diagnostics

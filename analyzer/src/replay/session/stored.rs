@@ -18,7 +18,7 @@ use crate::syntax::lexer::tokenize;
 use crate::syntax::parse::Parser;
 
 /// Visits an expression and all below it, but not the inside of subqueries.
-pub(super) fn walk<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
+pub(in crate::replay) fn walk<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
     use ExprKind::*;
     visit(expr);
     let operands: Vec<&Expr> = match &*expr.kind {

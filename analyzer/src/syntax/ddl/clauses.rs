@@ -8,11 +8,11 @@ use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::parse::Parser;
 
 impl Parser<'_> {
-    pub(super) fn if_exists(&mut self) -> bool {
+    pub(in crate::syntax) fn if_exists(&mut self) -> bool {
         self.eat_all(&["if", "exists"])
     }
 
-    pub(super) fn if_not_exists(&mut self) -> bool {
+    pub(in crate::syntax) fn if_not_exists(&mut self) -> bool {
         self.eat_all(&["if", "not", "exists"])
     }
 

@@ -53,7 +53,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn filter_and_window(&mut self, call: &mut Call) -> Result<()> {
-        if self.eat_all(&["filter", "("]) {
+        if self.grammar.has_standard_clauses && self.eat_all(&["filter", "("]) {
             self.expect("where")?;
             call.filter = Some(self.expr()?);
             self.expect(")")?;
@@ -210,8 +210,13 @@ impl Parser<'_> {
     fn order_item(&mut self) -> Result<OrderItem> {
         let expr = self.expr()?;
         let descending = self.eat_any(&["asc", "desc"]) == Some("desc");
-        let using = self.after("using", Self::operator_name)?;
-        let nulls = self.after("nulls", |p| p.expect_any(&["first", "last"]))?;
+        let (mut using, mut nulls) = (None, None);
+        if self.grammar.orders_by_operator {
+            using = self.after("using", Self::operator_name)?;
+        }
+        if self.grammar.has_standard_clauses {
+            nulls = self.after("nulls", |p| p.expect_any(&["first", "last"]))?;
+        }
         Ok(OrderItem { expr, descending, using, nulls_first: nulls.map(|word| word == "first") })
     }
 
@@ -229,7 +234,9 @@ impl Parser<'_> {
 
     fn frame(&mut self) -> Result<Option<Frame<Expr>>> {
         let keyword = self.span();
-        let unit = match self.eat_any(&["rows", "range", "groups"]) {
+        let standard = self.grammar.has_standard_clauses;
+        let units: &[_] = if standard { &["rows", "range", "groups"] } else { &["rows", "range"] };
+        let unit = match self.eat_any(units) {
             None => return Ok(None),
             Some("rows") => FrameUnit::Rows,
             Some("range") => FrameUnit::Range,
@@ -248,6 +255,9 @@ impl Parser<'_> {
         {
             let message = "this frame ends before it starts";
             return Err(Diagnostic::error(Code::Windowing, self.since(keyword), message));
+        }
+        if !standard && self.is("exclude") {
+            return Err(self.unexpected("`)`"));
         }
         let exclusion =
             match self.after("exclude", |p| p.expect_any(&["current", "group", "ties", "no"]))? {

@@ -4,7 +4,6 @@ use super::Parser;
 use crate::diagnostic::Result;
 use crate::span::Span;
 use crate::syntax::ast::{Call, Expr, ExprKind, QualifiedName, Test};
-use crate::syntax::keywords;
 use crate::syntax::lexer::Kind;
 
 /// From the loosest binding to the tightest.
@@ -37,7 +36,7 @@ pub(super) fn negated_if(negated: bool, expr: Expr) -> Expr {
 }
 
 impl Parser<'_> {
-    pub(crate) fn expr(&mut self) -> Result<Expr> {
+    pub(super) fn postgres_expr(&mut self) -> Result<Expr> {
         self.operand(Level::Any, false)
     }
 
@@ -47,7 +46,7 @@ impl Parser<'_> {
         self.operand(Level::Any, true)
     }
 
-    pub(super) fn exprs(&mut self) -> Result<Vec<Expr>> {
+    pub(crate) fn exprs(&mut self) -> Result<Vec<Expr>> {
         self.list(Self::expr)
     }
 
@@ -176,7 +175,7 @@ impl Parser<'_> {
                 if level == Level::Or { ExprKind::Or(operands) } else { ExprKind::And(operands) }
             }
             Level::Is => self.is_test(left, start, restricted)?,
-            Level::Membership => self.membership(left)?,
+            Level::Membership => self.membership(left, start)?,
             Level::Zone => {
                 let mut args = vec![left];
                 if !self.eat_all(&["at", "local"]) {
@@ -259,7 +258,7 @@ impl Parser<'_> {
         Some(Expr::new(ExprKind::String(form.to_uppercase()), span))
     }
 
-    fn membership(&mut self, subject: Expr) -> Result<ExprKind> {
+    fn membership(&mut self, subject: Expr, start: Span) -> Result<ExprKind> {
         let keywords = self.span();
         let negated = self.eat("not");
         let word = self.expect_any(&["between", "in", "like", "ilike", "similar"])?;
@@ -276,6 +275,9 @@ impl Parser<'_> {
             let query = self.subquery()?;
             let kind = ExprKind::QuantifiedQuery { left: subject, operator, all: false, query };
             return Ok(*negated_if(negated, Expr::new(kind, self.since(start))).kind);
+        }
+        if word == "in" && self.at_list_parameter() {
+            return self.array_search(subject, start, keywords, negated);
         }
         if word == "in" {
             if !self.is("(") {
@@ -305,9 +307,9 @@ impl Parser<'_> {
     }
 
     /// Whether the next token can name a result column without `AS`.
-    pub(super) fn at_bare_label(&self) -> bool {
+    pub(crate) fn at_bare_label(&self) -> bool {
         match self.peek().kind {
-            Kind::Word => keywords::can_be_bare_label(self.word()),
+            Kind::Word => (self.grammar.can_be_bare_alias)(self.word()),
             kind => kind == Kind::QuotedName,
         }
     }

@@ -1,29 +1,43 @@
-//! A recursive-descent parser with the precedence of PostgreSQL's grammar.
+//! A recursive-descent parser with the precedence of each server's own grammar.
 //!
-//! This file is the cursor over the tokens; the others add one part of the grammar each.
+//! This file is the cursor over the tokens. The files beside it add one part of PostgreSQL's grammar
+//! each, `sqlite` and `mysql` have the rules in which those differ, and `grammar` chooses among them.
 
 mod calls;
 mod documents;
 mod expr;
 mod from;
+mod grammar;
+mod mysql;
 mod parameters;
+mod placeholders;
 mod primary;
 mod query;
+mod shared;
+mod sqlite;
 mod types;
 mod write;
 
 pub(crate) use parameters::Parameters;
 
-use super::ast::{Name, QualifiedName};
+use self::grammar::Grammar;
+use super::ast::{Expr, Name, QualifiedName, TypeName};
 use super::keywords;
 use super::lexer::{Kind, Token};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::settings::Dialect;
 use crate::span::Span;
 
 /// The height to which a syntax tree may grow. Chains of AND and OR and lists do not count.
 pub(crate) const NESTING_LIMIT: usize = 2000;
 
 pub(crate) struct Parser<'a> {
+    grammar: &'static Grammar,
+    /// The text that the tokens' spans refer to. PostgreSQL's grammar does without.
+    pub(crate) source: &'a str,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// In ON DUPLICATE KEY UPDATE, where `VALUES(` starts a call rather than a query.
+    in_upsert: bool,
     /// The last one is [`Kind::End`].
     tokens: Vec<Token<'a>>,
     at: usize,
@@ -41,7 +55,19 @@ pub(crate) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub(crate) fn new(mut tokens: Vec<Token<'a>>) -> Self {
+    pub(crate) fn new(tokens: Vec<Token<'a>>) -> Self {
+        Parser::of(Dialect::Postgres, "", tokens)
+    }
+
+    pub(crate) fn of(dialect: Dialect, source: &'a str, tokens: Vec<Token<'a>>) -> Self {
+        Parser::with_grammar(Grammar::of(dialect), source, tokens)
+    }
+
+    fn with_grammar(
+        grammar: &'static Grammar,
+        source: &'a str,
+        mut tokens: Vec<Token<'a>>,
+    ) -> Self {
         let end = tokens.last().map_or(0, |token| token.span.end());
         tokens.push(Token { kind: Kind::End, text: "".into(), span: Span::new(end, end) });
         let mut closers = vec![tokens.len() - 1; tokens.len()];
@@ -56,6 +82,10 @@ impl<'a> Parser<'a> {
             }
         }
         Parser {
+            grammar,
+            source,
+            warnings: Vec::new(),
+            in_upsert: false,
             tokens,
             at: 0,
             closers,
@@ -65,6 +95,14 @@ impl<'a> Parser<'a> {
             parameters: None,
             mentions: vec![],
         }
+    }
+
+    pub(crate) fn expr(&mut self) -> Result<Expr> {
+        (self.grammar.expr)(self)
+    }
+
+    pub(crate) fn type_name(&mut self) -> Result<TypeName> {
+        (self.grammar.type_name)(self)
     }
 
     pub(crate) fn peek(&self) -> &Token<'a> {
@@ -99,6 +137,21 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn rewind(&mut self, position: usize) {
         self.at = position;
+    }
+
+    /// The last token that was passed.
+    pub(crate) fn previous(&self) -> &Token<'a> {
+        &self.tokens[self.at.saturating_sub(1)]
+    }
+
+    /// The tokens that have not been passed.
+    pub(crate) fn remaining(&self) -> &[Token<'a>] {
+        &self.tokens[self.at..self.tokens.len() - 1]
+    }
+
+    /// A parser of only the tokens at these positions.
+    pub(crate) fn part(&self, positions: std::ops::Range<usize>) -> Self {
+        Parser::with_grammar(self.grammar, self.source, self.tokens[positions].to_vec())
     }
 
     pub(crate) fn span(&self) -> Span {
@@ -165,8 +218,12 @@ impl<'a> Parser<'a> {
                 (format!("syntax error at end of input: expected {expected}"), last)
             }
             kind => {
-                let mark = if kind == Kind::Param { "$" } else { "" };
-                let text = &token.text[..token.text.floor_char_boundary(40)];
+                let (mark, text) = match (kind, self.source.get(token.span.range())) {
+                    (Kind::Param | Kind::Word, Some(text)) if self.grammar.keeps_case => ("", text),
+                    (Kind::Param, _) => ("$", &*token.text),
+                    _ => ("", &*token.text),
+                };
+                let text = &text[..text.floor_char_boundary(40)];
                 (format!("syntax error at \"{mark}{text}\": expected {expected}"), token.span)
             }
         };
@@ -252,7 +309,8 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn at_name(&self) -> bool {
         match self.peek().kind {
-            Kind::Word => keywords::can_name_column(&self.peek().text),
+            Kind::Word => (self.grammar.can_name)(&self.peek().text),
+            Kind::String => self.grammar.strings_are_names,
             kind => kind == Kind::QuotedName,
         }
     }
@@ -262,21 +320,24 @@ impl<'a> Parser<'a> {
         if self.at_name() {
             return self.label();
         }
-        let error = self.unexpected("a name");
+        let (error, quote) = (self.unexpected("a name"), self.grammar.name_quote);
         Err(match self.word() {
             "" => error,
-            word => error.help(format!("{word} is reserved; as a name it is written \"{word}\"")),
+            word => error
+                .help(format!("{word} is reserved; as a name it is written {quote}{word}{quote}")),
         })
     }
 
     /// A name where any keyword will do, as after `AS` or a dot.
     pub(crate) fn label(&mut self) -> Result<Name> {
-        match self.peek().kind {
-            Kind::Word | Kind::QuotedName => {
-                Ok(Name::new(self.peek().text.to_string(), self.advance()))
-            }
-            _ => Err(self.unexpected("a name")),
-        }
+        let (token, any_case) = (self.peek(), self.grammar.keeps_case);
+        let text = match token.kind {
+            Kind::Word if any_case => &self.source[token.span.range()],
+            Kind::Word | Kind::QuotedName => &token.text,
+            Kind::String if self.grammar.strings_are_names => &token.text,
+            _ => return Err(self.unexpected("a name")),
+        };
+        Ok(Name { any_case, ..Name::new(text.to_owned(), self.advance()) })
     }
 
     /// `(a, b, …)`
@@ -284,7 +345,7 @@ impl<'a> Parser<'a> {
         self.parenthesized(|p| p.list(Self::name))
     }
 
-    fn optional_names(&mut self) -> Result<Vec<Name>> {
+    pub(crate) fn optional_names(&mut self) -> Result<Vec<Name>> {
         if self.is("(") { self.names() } else { Ok(Vec::new()) }
     }
 

@@ -1,28 +1,41 @@
 //! The spellings of a parameter: `$1`, `:name`, and sqlc's `@name` and `sqlc.arg(name)`.
+//!
+//! With `...` after it, a parameter is the list of an `IN (…)`. PostgreSQL gets that as an array.
 
 use std::collections::{BTreeMap, HashMap};
 
 use super::Parser;
+use super::grammar::Placeholders;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::facts::Placeholder;
 use crate::span::Span;
-use crate::syntax::ast::{Expr, ExprKind};
-use crate::syntax::lexer::Kind;
+use crate::syntax::ast::{Expr, ExprKind, QualifiedName};
+use crate::syntax::lexer::{Kind, Token};
 
 /// The wire protocol counts parameters in 16 bits.
-const MOST_PARAMETERS: usize = 65535;
+pub(super) const MOST_PARAMETERS: usize = 65535;
 
 /// The parameters of a statement, and how to spell them for the server.
 #[derive(Debug, Default)]
 pub(crate) struct Parameters {
     /// By position, counted from zero.
     pub(crate) written: BTreeMap<usize, Written>,
-    positions: HashMap<String, usize>,
+    /// What the parser warns of.
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(super) positions: HashMap<String, usize>,
     /// No position below this one is free.
     next_free: usize,
-    /// What takes the place of a span, and the parameter that it marks, by the span's start.
-    edits: BTreeMap<usize, (Span, String, Option<usize>)>,
+    /// What takes the place of a span, by the span's start.
+    pub(super) edits: BTreeMap<usize, Edit>,
     source: String,
+}
+
+#[derive(Debug)]
+pub(super) struct Edit {
+    pub(super) span: Span,
+    pub(super) text: String,
+    /// The parameter that the text is a placeholder for.
+    pub(super) position: Option<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -30,21 +43,25 @@ pub(crate) struct Written {
     pub(crate) name: Option<String>,
     pub(crate) optional: bool,
     pub(crate) optional_elements: bool,
+    /// Its one placeholder stands for as many values as the caller has.
+    pub(crate) list: bool,
     pub(crate) span: Span,
 }
 
 impl Parameters {
     /// The part of the statement's text that `span` covers, as the server takes it.
     pub(crate) fn server_sql(&self, span: Span) -> (String, Vec<Placeholder>) {
-        let (mut sql, mut done, mut placeholders) = (String::new(), span.start(), Vec::new());
-        for (edit, text, param) in self.edits.range(span.range()).map(|(_, edit)| edit) {
+        let (mut sql, mut placeholders, mut done) = (String::new(), Vec::new(), span.start());
+        for (_, Edit { span: edit, text, position }) in self.edits.range(span.range()) {
             sql.push_str(&self.source[done..edit.start()]);
             // `LIMIT:n` must not become the one word `LIMIT$1`.
-            if sql.ends_with(|c: char| c.is_alphanumeric() || c == '_' || c == '$') {
+            if !text.is_empty()
+                && sql.ends_with(|c: char| c.is_alphanumeric() || c == '_' || c == '$')
+            {
                 sql.push(' ');
             }
             let range = sql.len()..sql.len() + text.len();
-            placeholders.extend(param.map(|param| Placeholder { param, range }));
+            placeholders.extend(position.map(|param| Placeholder { param, range }));
             sql.push_str(text);
             done = edit.end();
         }
@@ -64,14 +81,18 @@ impl Parameters {
     }
 }
 
-fn position(digits: &str) -> Option<usize> {
+pub(super) fn position(digits: &str) -> Option<usize> {
     digits.parse().ok().filter(|number| (1..=MOST_PARAMETERS).contains(number)).map(|n| n - 1)
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// Turns named parameters on. `source` is the text that the tokens' spans refer to.
-    pub(crate) fn with_parameters(mut self, source: &str) -> Self {
+    pub(crate) fn with_parameters(mut self, source: &str) -> Result<Self> {
         let mut parameters = Parameters { source: source.to_owned(), ..Parameters::default() };
+        if self.grammar.placeholders != Placeholders::Dollars {
+            let tokens = self.number_parameters(&mut parameters)?;
+            self = Parser::with_grammar(self.grammar, self.source, tokens);
+        }
         for token in self.tokens.iter().filter(|token| token.kind == Kind::Param) {
             if let Some(position) = position(&token.text) {
                 let written = Written { span: token.span, ..Written::default() };
@@ -79,14 +100,84 @@ impl Parser<'_> {
             }
         }
         self.parameters = Some(parameters);
-        self
+        Ok(self)
     }
 
     pub(crate) fn into_parameters(self) -> Parameters {
-        self.parameters.unwrap_or_default()
+        Parameters { warnings: self.warnings, ..self.parameters.unwrap_or_default() }
     }
 
-    fn touches_next(&self) -> bool {
+    /// Has the server get other text in the place of `span`.
+    pub(super) fn respell(&mut self, span: Span, text: &str) {
+        if let Some(parameters) = &mut self.parameters {
+            parameters.edits.insert(span.start(), Edit { span, text: text.into(), position: None });
+        }
+    }
+
+    /// A part of the statement that has been parsed, as the server gets it.
+    pub(super) fn server_text(&self, span: Span) -> String {
+        let as_written = || self.source[span.range()].to_owned();
+        self.parameters.as_ref().map_or_else(as_written, |all| all.server_sql(span).0)
+    }
+
+    /// Whether a token that has been given its number is a list.
+    pub(super) fn is_list(&self, token: &Token) -> bool {
+        let written = || self.parameters.as_ref()?.written.get(&position(&token.text)?);
+        token.kind == Kind::Param && written().is_some_and(|written| written.list)
+    }
+
+    pub(super) fn numbered_parameter(&mut self) -> Result<Expr> {
+        match position(&self.peek().text).filter(|_| self.parameters.is_some()) {
+            Some(position) => Ok(Expr::new(ExprKind::Param(position), self.advance())),
+            None => {
+                let message = "there are no parameters here";
+                Err(Diagnostic::error(Code::InvalidParameter, self.span(), message))
+            }
+        }
+    }
+
+    /// Whether the parenthesis that comes next holds a list parameter.
+    pub(super) fn at_list_parameter(&self) -> bool {
+        let closer = self.closers[self.at];
+        let dotted =
+            closer >= 2 && self.tokens[closer - 2].is("..") && self.tokens[closer - 1].is(".");
+        let sliced = self.is_all(&["(", "sqlc", ".", "slice", "("]) && closer == self.at + 7;
+        self.parameters.is_some() && self.is("(") && (dotted || sliced)
+    }
+
+    /// `subject IN ($1...)`, as `subject = ANY ($1)`. `start` is the subject's first token.
+    pub(super) fn array_search(
+        &mut self,
+        subject: Expr,
+        start: Span,
+        keywords: Span,
+        negated: bool,
+    ) -> Result<ExprKind> {
+        self.expect("(")?;
+        let array = match () {
+            () if self.peek().kind == Kind::Param => self.positional_parameter()?,
+            () if self.at_named_parameter() => self.named_parameter()?,
+            () if self.at_sqlc_macro() => self.sqlc_macro()?,
+            () => return Err(self.unexpected("a parameter")),
+        };
+        let dots = self.span();
+        if self.eat_all(&["..", "."]) {
+            self.respell(self.since(dots), "");
+        }
+        self.expect(")")?;
+        let (name, quantifier) = if negated { ("<>", "ALL") } else { ("=", "ANY") };
+        // IN may follow a comparison without parentheses, and only this spelling of `=` may.
+        let first = self.tokens.partition_point(|token| token.span.start() < start.start());
+        let compared = ["=", "<>", "<", "<=", ">", ">="]
+            .iter()
+            .any(|operator| first > 0 && self.tokens[first - 1].is(operator));
+        let spelled = if compared { format!("OPERATOR({name})") } else { name.to_owned() };
+        self.respell(keywords, &format!("{spelled} {quantifier}"));
+        let operator = QualifiedName::plain(name, keywords);
+        Ok(ExprKind::Quantified { left: subject, operator, all: negated, array })
+    }
+
+    pub(super) fn touches_next(&self) -> bool {
         self.peek().span.end() == self.peek_at(1).span.start()
     }
 
@@ -137,10 +228,7 @@ impl Parser<'_> {
             return self.parameter_called(name.text, start, kind == "narg");
         }
         let span = self.since(start);
-        if let Some(parameters) = &mut self.parameters {
-            let star = format!("\"{}\".*", name.text.replace('"', "\"\""));
-            parameters.edits.insert(span.start(), (span, star, None));
-        }
+        self.respell(span, &format!("\"{}\".*", name.text.replace('"', "\"\"")));
         Ok(Expr::new(ExprKind::Star(vec![name]), span))
     }
 
@@ -161,9 +249,8 @@ impl Parser<'_> {
             let written = parameters.written.entry(position).or_default();
             written.optional |= optional;
             written.optional_elements |= optional_elements;
-            parameters
-                .edits
-                .insert(span.start(), (span, format!("${}", position + 1), Some(position)));
+            let text = format!("${}", position + 1);
+            parameters.edits.insert(span.start(), Edit { span, text, position: Some(position) });
         }
         Expr::new(ExprKind::Param(position), span)
     }

@@ -105,7 +105,7 @@ impl Parser<'_> {
         Ok(system_call("overlaps", items, self.since(start)))
     }
 
-    fn case(&mut self) -> Result<ExprKind> {
+    pub(super) fn case(&mut self) -> Result<ExprKind> {
         self.advance();
         let subject = if self.is("when") { None } else { Some(self.expr()?) };
         let mut arms = Vec::new();

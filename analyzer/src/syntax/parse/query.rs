@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
+use super::shared::everything_from;
 use super::{NESTING_LIMIT, Parser};
 use crate::clauses::{LockMode, LockStrength, LockWait, SetOperator};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::span::Span;
 use crate::syntax::ast::{
-    Body, Cte, Cycle, Expr, ExprKind, FromItem, GroupItem, Locking, Query, Search, Select,
-    SelectInto, SelectItem, SetOperation, Source, ValuesRow, With,
+    Body, Cte, Cycle, Expr, ExprKind, GroupItem, Locking, Query, Search, Select, SelectInto,
+    SelectItem, SetOperation, Source, ValuesRow, With,
 };
 
 /// What can follow a parenthesized query that is part of a larger one.
@@ -23,14 +24,16 @@ impl Parser<'_> {
     /// Whether a keyword that starts a query stands `ahead` tokens from here.
     pub(crate) fn at_query(&self, ahead: usize) -> bool {
         let token = self.peek_at(ahead);
-        token.is("select")
-            || token.is("with")
-            || token.is("table")
-            || (token.is("values") && self.peek_at(ahead + 1).is("("))
+        let opens_row = || {
+            let keyword = usize::from(self.peek_at(ahead + 1).is("row"));
+            self.peek_at(ahead + 1 + keyword).is("(")
+        };
+        self.grammar.query_words.iter().any(|word| token.is(word))
+            || (token.is("values") && !self.in_upsert && opens_row())
     }
 
     pub(crate) fn at_write(&self) -> bool {
-        matches!(self.word(), "insert" | "update" | "delete" | "merge")
+        self.grammar.write_words.contains(&self.word())
     }
 
     /// Tells `((SELECT 1) UNION …)` from `((SELECT 1) + …)`.
@@ -72,14 +75,9 @@ impl Parser<'_> {
 
     fn with_clause_and(&mut self, may_write: bool) -> Result<Query> {
         let start = self.span();
-        let with = self.after("with", Self::with_clause)?;
-        let mut query = if may_write && self.at_write() {
-            Query::new(Body::Write(Box::new(self.write()?)), start)
-        } else {
-            let mut query = self.set_operations(&["union", "except"])?;
-            self.query_clauses(&mut query)?;
-            query
-        };
+        let with = self.after("with", self.grammar.with)?;
+        let writes = may_write && self.at_write();
+        let mut query = if writes { self.grammar.write } else { self.grammar.compound }(self)?;
         if with.is_some() && query.with.is_some() {
             return Err(repeated("WITH", start));
         }
@@ -88,7 +86,13 @@ impl Parser<'_> {
         Ok(query)
     }
 
-    fn with_clause(&mut self) -> Result<With> {
+    pub(super) fn compound_query(&mut self) -> Result<Query> {
+        let mut query = self.set_operations(&["union", "except"], |p| p.simple_query())?;
+        self.query_clauses(&mut query)?;
+        Ok(query)
+    }
+
+    pub(super) fn with_clause(&mut self) -> Result<With> {
         let recursive = !self.peek_at(1).is("as") && self.eat("recursive");
         Ok(With { recursive, ctes: self.list(Self::cte)? })
     }
@@ -120,11 +124,16 @@ impl Parser<'_> {
         Ok(Cte { name, columns, query, search, cycle, mentions })
     }
 
-    fn set_operations(&mut self, keywords: &[&'static str]) -> Result<Query> {
+    /// INTERSECT binds tighter than the others.
+    pub(super) fn set_operations(
+        &mut self,
+        keywords: &[&'static str],
+        simple: fn(&mut Parser) -> Result<Query>,
+    ) -> Result<Query> {
         let start = self.span();
         let arm = |p: &mut Self| match keywords {
-            ["intersect"] => p.simple_query(),
-            _ => p.nested(|p| p.set_operations(&["intersect"])),
+            ["intersect"] => simple(p),
+            _ => p.nested(|p| p.set_operations(&["intersect"], simple)),
         };
         let mut left = arm(self)?;
         while let Some(keyword) = self.eat_any(keywords) {
@@ -152,10 +161,7 @@ impl Parser<'_> {
             _ => {
                 let (name, only) = self.table_name()?;
                 let span = name.span();
-                let source = Box::new(Source::Table { name, only, sample: None });
-                let star = SelectItem::new(Expr::new(ExprKind::Star(vec![]), span));
-                let from = vec![FromItem { source, alias: None, span }];
-                Body::Select(Box::new(Select { items: vec![star], from, ..Select::default() }))
+                *everything_from(Source::Table { name, only, sample: None }, span).body
             }
         };
         Ok(Query::new(body, self.since(start)))
@@ -195,12 +201,17 @@ impl Parser<'_> {
             select.group_distinct = self.eat_any(&["distinct", "all"]) == Some("distinct");
             select.group = self.list(Self::group_item)?;
         }
+        self.having_and_windows(&mut select)?;
+        Ok(select)
+    }
+
+    pub(super) fn having_and_windows(&mut self, select: &mut Select) -> Result<()> {
         select.having = self.after("having", Self::expr)?;
         if self.eat("window") {
             select.windows =
                 self.list(|p| Ok((p.name()?, p.expect("as").and_then(|_| p.window_spec())?)))?;
         }
-        Ok(select)
+        Ok(())
     }
 
     pub(super) fn select_item(&mut self) -> Result<SelectItem> {
@@ -261,16 +272,21 @@ impl Parser<'_> {
                     query.limit = Some(Expr::new(ExprKind::Null, self.advance()));
                 }
                 Some("limit") => query.limit = Some(self.expr()?),
-                Some(_) => self.fetch(query, start)?,
+                Some(_) => self.fetch(query, start, |p| p.restricted_expr())?,
             }
         }
     }
 
-    fn fetch(&mut self, query: &mut Query, start: Span) -> Result<()> {
+    pub(super) fn fetch(
+        &mut self,
+        query: &mut Query,
+        start: Span,
+        count: fn(&mut Parser) -> Result<Expr>,
+    ) -> Result<()> {
         self.expect_any(&["first", "next"])?;
         query.limit = Some(match self.is("row") || self.is("rows") {
             true => Expr::new(ExprKind::Number("1".into()), self.span()),
-            false => self.restricted_expr()?,
+            false => count(self)?,
         });
         self.expect_any(&["row", "rows"])?;
         query.with_ties = self.eat_all(&["with", "ties"]);

@@ -10,7 +10,7 @@ const INTERVAL_FIELDS: [(&str, i32); 6] =
 const ALL_INTERVAL_FIELDS: i32 = 0x7FFF;
 
 impl Parser<'_> {
-    pub(crate) fn type_name(&mut self) -> Result<TypeName> {
+    pub(super) fn postgres_type(&mut self) -> Result<TypeName> {
         let start = self.span();
         let mut ty = match self.keyword_type(true)? {
             Some(ty) => ty,

@@ -4,12 +4,17 @@ use super::Parser;
 use crate::clauses::MergeMatch;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::syntax::ast::{
-    Action, Arbiter, Expr, ExprKind, InsertColumns, MergeAction, MergeArm, OnConflict, Overriding,
-    Returning, SetClause, Target, Write,
+    Action, Arbiter, Body, Expr, ExprKind, InsertColumns, MergeAction, MergeArm, OnConflict,
+    Overriding, Query, Returning, SetClause, Target, Write,
 };
 
 impl Parser<'_> {
-    pub(super) fn write(&mut self) -> Result<Write> {
+    pub(super) fn write_query(&mut self) -> Result<Query> {
+        let start = self.span();
+        Ok(Query::new(Body::Write(Box::new(self.write()?)), start))
+    }
+
+    fn write(&mut self) -> Result<Write> {
         let verb = self.expect_any(&["insert", "update", "delete", "merge"])?;
         match verb {
             "insert" | "merge" => _ = self.expect("into")?,
@@ -50,7 +55,11 @@ impl Parser<'_> {
         let columns = self.insert_columns()?;
         let defaults = columns.targets.is_empty() && self.eat_all(&["default", "values"]);
         let source = if defaults { None } else { Some(self.query()?) };
-        let conflict = if self.is("on") { Some(Box::new(self.on_conflict()?)) } else { None };
+        let conflict = if self.is("on") {
+            Some(Box::new(self.on_conflict(|p| p.conflict_key())?))
+        } else {
+            None
+        };
         Ok(Action::Insert { columns, source, conflict })
     }
 
@@ -66,14 +75,16 @@ impl Parser<'_> {
     }
 
     fn target(&mut self) -> Result<Target> {
-        Ok(Target { table: None, column: self.name()?, steps: self.nested(Self::steps)? })
+        let column = self.name()?;
+        let steps = if self.grammar.assigns_parts { self.nested(Self::steps)? } else { Vec::new() };
+        Ok(Target { table: None, column, steps })
     }
 
-    fn targets(&mut self) -> Result<Vec<Target>> {
+    pub(super) fn targets(&mut self) -> Result<Vec<Target>> {
         self.parenthesized(|p| p.list(Self::target))
     }
 
-    fn set_clauses(&mut self) -> Result<Vec<SetClause>> {
+    pub(super) fn set_clauses(&mut self) -> Result<Vec<SetClause>> {
         let value = |p: &mut Self| p.expect("=").and_then(|_| p.expr());
         self.expect("set")?;
         self.list(|p| match p.is("(") {
@@ -82,13 +93,16 @@ impl Parser<'_> {
         })
     }
 
-    fn on_conflict(&mut self) -> Result<OnConflict> {
+    pub(super) fn on_conflict(
+        &mut self,
+        key: fn(&mut Parser) -> Result<Expr>,
+    ) -> Result<OnConflict> {
         let start = self.span();
         self.expect_all(&["on", "conflict"])?;
-        let arbiter = if self.eat_all(&["on", "constraint"]) {
+        let arbiter = if self.grammar.names_arbiters && self.eat_all(&["on", "constraint"]) {
             Arbiter::Constraint(self.name()?)
         } else if self.is("(") {
-            let keys = self.parenthesized(|p| p.list(Self::conflict_key))?;
+            let keys = self.parenthesized(|p| p.list(key))?;
             Arbiter::Index { keys, predicate: self.after("where", Self::expr)? }
         } else {
             Arbiter::Any

@@ -1,40 +1,16 @@
-//! One statement that a program sends: a query, a write, or a utility statement.
+//! PostgreSQL's utility statements.
 
-use super::ast::{Body, Name, Query, Statement, StatementKind};
-use super::ddl;
-use super::lexer::Kind;
-use super::parse::{Parameters, Parser};
-use super::split::{Statements, span_of};
+use super::query;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::span::Span;
+use crate::syntax::ast::{Name, Statement, StatementKind};
+use crate::syntax::ddl;
+use crate::syntax::lexer::Kind;
+use crate::syntax::parse::Parser;
 
 /// The settings whose names the server does not show in lower case.
 const MIXED_CASE_SETTINGS: [&str; 3] = ["TimeZone", "DateStyle", "IntervalStyle"];
 
-pub(crate) fn parse(sql: &str) -> Result<(Statement, Parameters)> {
-    let mut statements = Statements::new(sql, 0);
-    let Some(tokens) = statements.next() else {
-        return Err(Diagnostic::error(
-            Code::Syntax,
-            Span::new(0, sql.len()),
-            "there is no statement here",
-        ));
-    };
-    let mut parser = Parser::new(tokens).with_parameters(sql);
-    let parsed = statement(&mut parser)?;
-    parser.expect_end()?;
-    if let Some(second) = statements.next() {
-        let error = Diagnostic::error(
-            Code::Syntax,
-            span_of(&second),
-            "a query is one statement, but this is a second",
-        );
-        return Err(error.help("run them one by one, or join them in a WITH clause"));
-    }
-    Ok((parsed, parser.into_parameters()))
-}
-
-fn statement(p: &mut Parser) -> Result<Statement> {
+pub(super) fn statement(p: &mut Parser) -> Result<Statement> {
     let keyword = Name::new(p.word(), p.span());
     let kind = match keyword.text.as_str() {
         _ if p.at_query(0) || p.at_write() || p.is("(") => query(p.statement()?),
@@ -61,20 +37,6 @@ fn statement(p: &mut Parser) -> Result<Statement> {
         },
     };
     Ok(Statement { kind, span: p.since(keyword.span), keyword })
-}
-
-/// SELECT INTO gives its rows to a new table, not to the program.
-fn query(query: Query) -> StatementKind {
-    let mut first = &query;
-    while let Body::SetOperation(operation) = &*first.body {
-        first = &operation.left;
-    }
-    match &*first.body {
-        Body::Select(select) if select.into.is_some() => {
-            StatementKind::Other(Some(query), Vec::new())
-        }
-        _ => StatementKind::Query(query),
-    }
 }
 
 fn explain(p: &mut Parser) -> Result<StatementKind> {

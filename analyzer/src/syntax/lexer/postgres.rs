@@ -1,69 +1,9 @@
-//! Tokens, by PostgreSQL's lexical rules. Bad text becomes an error token, so lexing never fails.
+//! PostgreSQL's lexical rules.
 
 use std::borrow::Cow;
 
-use super::escapes;
-use crate::span::Span;
-
-/// The server cuts longer names to this many bytes.
-pub(crate) const MAX_NAME_BYTES: usize = 63;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// A keyword or an unquoted name, in lower case.
-    Word,
-    QuotedName,
-    /// The text is the string's value.
-    String,
-    /// `b` or `x`, then the digits.
-    Bits,
-    Number,
-    /// `$1`. The text is the number.
-    Param,
-    Operator,
-    /// One of `( ) [ ] , ; . : :: := => ..`, or a backslash.
-    Punctuation,
-    /// The text says what is wrong.
-    Error,
-    End,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Token<'a> {
-    pub(crate) kind: Kind,
-    pub(crate) text: Cow<'a, str>,
-    pub(crate) span: Span,
-}
-
-impl Token<'_> {
-    /// Whether it is this keyword, given in lower case, or this operator or punctuation.
-    pub(crate) fn is(&self, text: &str) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Operator | Kind::Punctuation) && *self.text == *text
-    }
-}
-
-pub(crate) struct Lexer<'a> {
-    text: &'a str,
-    bytes: &'a [u8],
-    at: usize,
-    /// Added to every span, for text that lies inside a larger one.
-    offset: usize,
-    pub(super) line_comments: Vec<Span>,
-}
-
-type Lexed<'a> = (Kind, Cow<'a, str>);
-
-fn error(message: &'static str) -> Lexed<'static> {
-    (Kind::Error, message.into())
-}
-
-fn starts_name(byte: u8) -> bool {
-    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80..)
-}
-
-fn continues_name(byte: u8) -> bool {
-    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. | b'0'..=b'9' | b'$')
-}
+use super::{Kind, Lexed, Lexer, MAX_NAME_BYTES, continues_name, error, starts_name};
+use crate::syntax::escapes;
 
 fn is_operator(byte: u8) -> bool {
     matches!(byte, b'+' | b'-' | b'*' | b'/' | b'<' | b'>' | b'=') || is_unusual_operator(byte)
@@ -80,59 +20,13 @@ fn truncated(name: Cow<str>) -> Cow<str> {
     }
 }
 
-/// All the tokens of `text`, which begins at `offset` in the text that spans refer to.
-pub(crate) fn tokenize(text: &str, offset: usize) -> Vec<Token<'_>> {
-    Lexer::new(text, offset).collect()
-}
-
-impl<'a> Iterator for Lexer<'a> {
-    type Item = Token<'a>;
-
-    fn next(&mut self) -> Option<Token<'a>> {
-        let unclosed_comment = self.skip_blank();
-        let start = unclosed_comment.unwrap_or(self.at);
-        let (kind, text) = match unclosed_comment {
-            Some(_) => error("unterminated /* comment"),
-            None if self.at >= self.bytes.len() => return None,
-            None => self.token(),
-        };
-        Some(Token { kind, text, span: Span::new(start + self.offset, self.at + self.offset) })
-    }
-}
-
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, offset: usize) -> Self {
-        Lexer { text, bytes: text.as_bytes(), at: 0, offset, line_comments: Vec::new() }
-    }
-
-    /// Passes over the rest of the line, and gives it.
-    pub(super) fn skip_line(&mut self) -> Option<&'a str> {
-        let line = self.text[self.at..].split_inclusive('\n').next()?;
-        self.at += line.len();
-        Some(line)
-    }
-
-    fn peek(&self, ahead: usize) -> u8 {
-        let at = self.at + ahead;
-        if at < self.bytes.len() { self.bytes[at] } else { 0 }
-    }
-
-    fn skip_while(&mut self, test: impl Fn(u8) -> bool) {
-        while self.at < self.bytes.len() && test(self.bytes[self.at]) {
-            self.at += 1;
-        }
-    }
-
-    /// Gives the start of a comment that never ends.
-    fn skip_blank(&mut self) -> Option<usize> {
+    pub(super) fn postgres_blank(&mut self) -> Option<usize> {
         loop {
-            self.skip_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
+            self.skip_spaces();
             let start = self.at;
             match (self.peek(0), self.peek(1)) {
-                (b'-', b'-') => {
-                    self.skip_while(|byte| byte != b'\n' && byte != b'\r');
-                    self.line_comments.push(Span::new(start, self.at).shifted(self.offset));
-                }
+                (b'-', b'-') => self.line_comment(|byte| byte != b'\n' && byte != b'\r'),
                 (b'/', b'*') if !self.skip_block_comment() => return Some(start),
                 _ if self.at == start => return None,
                 _ => {}
@@ -155,7 +49,7 @@ impl<'a> Lexer<'a> {
         false
     }
 
-    fn token(&mut self) -> Lexed<'a> {
+    pub(super) fn postgres_token(&mut self) -> Lexed<'a> {
         let start = self.at;
         match (self.peek(0), self.peek(1)) {
             (b'\'', _) => self.string(0, false),
@@ -211,30 +105,6 @@ impl<'a> Lexer<'a> {
         (Kind::Word, truncated(if upper { word.to_ascii_lowercase().into() } else { word.into() }))
     }
 
-    /// The text between quotes, with doubled quotes made single.
-    fn quoted(&mut self, quote: u8, backslashes: bool) -> Option<Cow<'a, str>> {
-        self.at += 1;
-        let (mut value, mut start) = (Cow::Borrowed(""), self.at);
-        while self.at < self.bytes.len() {
-            match self.bytes[self.at] {
-                b'\\' if backslashes => self.at += 2,
-                byte if byte == quote && self.peek(1) == quote => {
-                    value += &self.text[start..=self.at];
-                    self.at += 2;
-                    start = self.at;
-                }
-                byte if byte == quote => {
-                    value += &self.text[start..self.at];
-                    self.at += 1;
-                    return Some(value);
-                }
-                _ => self.at += 1,
-            }
-        }
-        self.at = self.bytes.len();
-        None
-    }
-
     fn string(&mut self, prefix: usize, backslashes: bool) -> Lexed<'a> {
         self.at += prefix;
         let mut value = Cow::Borrowed("");
@@ -245,7 +115,7 @@ impl<'a> Lexer<'a> {
             value += part;
             // Two strings with only a line break between them are one.
             let (end, comments) = (self.at, self.line_comments.len());
-            self.skip_blank();
+            self.postgres_blank();
             if self.peek(0) != b'\'' || !self.text[end..self.at].contains(['\n', '\r']) {
                 self.at = end;
                 self.line_comments.truncate(comments);
@@ -305,7 +175,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn digits(&mut self, radix: u32) {
+    pub(super) fn digits(&mut self, radix: u32) {
         let digit = |byte: u8| (byte as char).is_digit(radix);
         while digit(self.peek(0)) || (self.peek(0) == b'_' && digit(self.peek(1))) {
             self.at += 1;
@@ -328,25 +198,8 @@ impl<'a> Lexer<'a> {
             }
             return self.unless_junk(Kind::Number, start);
         }
-        self.digits(10);
-        if self.peek(0) == b'.' && self.peek(1) != b'.' {
-            self.at += 1;
-            self.digits(10);
-        }
-        let sign = usize::from(matches!(self.peek(1), b'+' | b'-'));
-        if self.peek(0) | 0x20 == b'e' && self.peek(1 + sign).is_ascii_digit() {
-            self.at += 1 + sign;
-            self.digits(10);
-        }
+        self.skip_decimal(|lexer| lexer.digits(10));
         self.unless_junk(Kind::Number, start)
-    }
-
-    fn unless_junk(&mut self, kind: Kind, start: usize) -> Lexed<'a> {
-        if starts_name(self.peek(0)) {
-            self.skip_while(continues_name);
-            return error("trailing junk after a number");
-        }
-        (kind, self.text[start..self.at].into())
     }
 
     /// Whether the text just before here is `:name` or `@name`.

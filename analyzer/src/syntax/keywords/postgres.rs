@@ -1,4 +1,4 @@
-//! Where a keyword may serve as a name. Each list is sorted.
+//! PostgreSQL's keywords.
 
 /// Never a name without quotes, except after `AS` or a dot.
 #[rustfmt::skip]

@@ -1,0 +1,57 @@
+//! One statement that a program sends: a query, a write, or a utility statement.
+
+mod others;
+mod postgres;
+
+use super::ast::{Body, Query, Statement, StatementKind};
+use super::parse::{Parameters, Parser};
+use super::split::{Statements, span_of};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::settings::Dialect;
+use crate::span::Span;
+
+pub(crate) fn parse(dialect: Dialect, sql: &str) -> Result<(Statement, Parameters)> {
+    let mut statements = Statements::of(dialect, sql, 0);
+    let Some(tokens) = statements.next() else {
+        return Err(Diagnostic::error(
+            Code::Syntax,
+            Span::new(0, sql.len()),
+            "there is no statement here",
+        ));
+    };
+    if let Some(comment) = statements.conditionals().iter().find(|comment| !comment.everywhere) {
+        let message = "whether this comment is run depends on the server";
+        return Err(Diagnostic::error(Code::Unsupported, comment.span, message));
+    }
+    let extent = statements.extent(&tokens);
+    let mut parser = Parser::of(dialect, sql, tokens).with_parameters(sql)?;
+    let parsed = match dialect {
+        Dialect::Postgres => postgres::statement(&mut parser)?,
+        Dialect::Sqlite => others::statement(&mut parser, others::sqlite)?,
+        Dialect::Mysql => others::statement(&mut parser, others::mysql)?,
+    };
+    parser.expect_end()?;
+    if let Some(second) = statements.next() {
+        let error = Diagnostic::error(
+            Code::Syntax,
+            span_of(&second),
+            "a query is one statement, but this is a second",
+        );
+        return Err(error.help("run them one by one, or join them in a WITH clause"));
+    }
+    Ok((Statement { span: extent, ..parsed }, parser.into_parameters()))
+}
+
+/// SELECT INTO gives its rows to a new table or to variables, not to the program.
+fn query(query: Query) -> StatementKind {
+    let mut first = &query;
+    while let Body::SetOperation(operation) = &*first.body {
+        first = &operation.left;
+    }
+    match &*first.body {
+        Body::Select(select) if select.into.is_some() => {
+            StatementKind::Other(Some(query), Vec::new())
+        }
+        _ => StatementKind::Query(query),
+    }
+}
