@@ -31,6 +31,8 @@ pub mod editor;
 pub mod engine;
 #[doc(hidden)]
 pub mod ids;
+#[doc(hidden)]
+pub mod inspect;
 
 pub use diagnostic::{Code, Diagnostic, Severity, closest};
 pub use facts::{

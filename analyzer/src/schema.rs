@@ -18,7 +18,7 @@ use crate::{algebraize, analysis};
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub(crate) catalog: Catalog,
-    history: History,
+    pub(crate) history: History,
 }
 
 impl Schema {

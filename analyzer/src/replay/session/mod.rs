@@ -29,6 +29,7 @@ mod sequences;
 mod settings;
 mod stored;
 mod tables;
+mod transcript;
 mod triggers;
 mod types;
 mod views;
@@ -62,6 +63,8 @@ pub(crate) struct History {
     unknown_extensions: BTreeSet<String>,
     /// The connection sets its own search path, which overrides the database's and the role's.
     path_is_configured: bool,
+    /// If it is asked for: the place and the text of each definition that was applied.
+    pub(crate) transcript: Option<Vec<(Span, String)>>,
 }
 
 impl History {
@@ -93,6 +96,7 @@ pub(super) struct Snapshot {
     settings: Settings,
     diagnostics: usize,
     doubts: usize,
+    transcribed: usize,
 }
 
 impl<'a> Session<'a> {
@@ -123,6 +127,7 @@ impl<'a> Session<'a> {
     /// `SELECT set_config(…)`, writes to the server's own catalog and writes past foreign keys.
     pub(super) fn execute(&mut self, tokens: Vec<Token>) -> Result<()> {
         let span = span_of(&tokens);
+        let text = self.history.transcript.as_ref().map(|_| transcript::spelled(&tokens));
         let statement = match data::is_data(&tokens) {
             true => self.data(tokens)?,
             false => ddl::parse(&mut Parser::new(tokens))?,
@@ -130,7 +135,11 @@ impl<'a> Session<'a> {
         match statement {
             Statement::Inert | Statement::OnRelations(_) | Statement::Data => Ok(()),
             Statement::Transaction(control) => self.transaction(control, span),
-            statement => self.atomically(|session| session.apply(statement, span)),
+            statement => self.atomically(|session| {
+                let transcript = session.history.transcript.as_mut();
+                transcript.zip(text).into_iter().for_each(|(all, text)| all.push((span, text)));
+                session.apply(statement, span)
+            }),
         }
     }
 
@@ -228,7 +237,8 @@ impl<'a> Session<'a> {
     pub(super) fn snapshot(&mut self) -> Snapshot {
         let (diagnostics, doubts) = (self.diagnostics.len(), self.history.doubts.len());
         let settings = self.settings.clone();
-        Snapshot { catalog: self.catalog.mark(), settings, diagnostics, doubts }
+        let transcribed = self.history.transcript.as_ref().map_or(0, Vec::len);
+        Snapshot { catalog: self.catalog.mark(), settings, diagnostics, doubts, transcribed }
     }
 
     /// Undoes everything since the snapshot, its doubts and their warnings too.
@@ -236,6 +246,7 @@ impl<'a> Session<'a> {
         self.catalog.undo(snapshot.catalog);
         self.settings = snapshot.settings;
         self.history.doubts.truncate(snapshot.doubts);
+        self.history.transcript.iter_mut().for_each(|all| all.truncate(snapshot.transcribed));
         let later = self.diagnostics.split_off(snapshot.diagnostics.min(self.diagnostics.len()));
         self.diagnostics.extend(later.into_iter().filter(Diagnostic::is_error));
     }
