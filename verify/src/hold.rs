@@ -3,6 +3,7 @@
 use std::fmt;
 
 use rowproof_analyzer::{Cardinality, Facts};
+use rowproof_project::{Alias, TypeOverride};
 
 use crate::database::{Backend, Column, Description, Rows};
 
@@ -23,8 +24,40 @@ pub enum Contradiction {
     Type { position: usize, name: String, proved: String, found: String },
     /// A column that is never NULL was.
     Null { position: usize, name: String },
+    /// A column whose alias says with `!` that it is never NULL was.
+    Override { position: usize, name: String },
     /// There are too many rows, or too few.
     Rows { proved: Cardinality, found: usize },
+}
+
+impl Contradiction {
+    /// The position of the result column that it is about.
+    pub fn column(&self) -> Option<usize> {
+        use Contradiction::{Name, Null, Override, Type};
+        match self {
+            Name { position, .. } | Type { position, .. } | Null { position, .. } | Override { position, .. } => Some(*position),
+            _ => None,
+        }
+    }
+}
+
+/// The positions of the columns that only a `!` in their alias keeps from being an `Option`.
+pub(crate) fn forced_columns(facts: &Facts) -> impl Iterator<Item = usize> {
+    (0..facts.columns.len()).filter(|position| {
+        let column = &facts.columns[*position];
+        let alias = Alias::parse(&column.name);
+        // A table's column may be called `done!`.
+        let is_own_name = column.origin.as_ref().is_some_and(|origin| origin.column == column.name);
+        let takes_null = matches!(alias.ty, Some(TypeOverride::Named(ty)) if ty.starts_with("Option<"));
+        column.nullable() && alias.nullable == Some(false) && !is_own_name && !takes_null
+    })
+}
+
+/// Holds the result of one execution against the overrides in its columns' aliases.
+pub(crate) fn hold_overrides(facts: &Facts, result: &Rows) -> Vec<Contradiction> {
+    let has_null = |at: &usize| result.rows.iter().any(|row| row.get(*at) == Some(&None));
+    let refuted = forced_columns(facts).filter(has_null);
+    refuted.map(|position| Contradiction::Override { position, name: facts.columns[position].name.clone() }).collect()
 }
 
 /// Holds the result of one execution against its proof: names, types, nulls and the row count.
@@ -151,6 +184,7 @@ impl fmt::Display for Contradiction {
                 write!(f, "column {name} is {found}, but the proof has {proved}")
             }
             Null { name, .. } => write!(f, "column {name} is NULL, but was proved never to be"),
+            Override { name, .. } => write!(f, "column {name} is NULL, but its `!` says that it never is"),
             Rows { proved, found } => {
                 let rows = if *found == 1 { "row" } else { "rows" };
                 write!(f, "it returns {found} {rows}, but was proved to return {}", proved.name())

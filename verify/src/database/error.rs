@@ -49,6 +49,14 @@ impl Error {
     }
 }
 
+/// Parts the errors that end a run, which are the outer ones, from those of one statement.
+pub(crate) fn unless_fatal<T>(outcome: Result<T>) -> Result<Result<T>> {
+    match outcome {
+        Err(error) if error.is_fatal() => Err(error),
+        outcome => Ok(outcome),
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)

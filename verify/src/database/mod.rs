@@ -23,6 +23,7 @@ mod sqlite;
 mod url;
 
 pub use connection::Connection;
+pub(crate) use error::unless_fatal;
 pub use error::{Error, Fault, Result};
 pub use interrupts::catch_interrupts;
 pub use session::{Argument, Column, Description, Rows};

@@ -51,7 +51,6 @@ impl Effect {
             (_, "trigger" | "rule") => Effect::Triggers,
             ("alter", _) if has_any(&switches, "trigger") || has_any(&switches, "rule") => Effect::Triggers,
             (_, "policy" | "statistics" | "sequence" | "function" | "procedure") => Effect::None,
-            ("insert" | "update" | "delete" | "set" | "copy", _) => Effect::None,
             ("create", "index") if statement.has(&["unique"]) => Effect::Loosens,
             ("create", "index") => Effect::None,
             _ if statement.has(&["partition", "of"]) || has_any(&["attach", "detach"], "partition") => {

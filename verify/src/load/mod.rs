@@ -19,7 +19,7 @@ use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::ids::RelationId;
 use rowproof_analyzer::inspect::{self, Replayed};
 use rowproof_analyzer::{Dialect, split};
-use rowproof_project::{Place, Project, Script};
+use rowproof_project::{Place, Project, Source, up_script};
 
 use self::gaps::Effect;
 pub(crate) use self::gaps::Gaps;
@@ -45,6 +45,13 @@ pub(crate) struct Loaded {
     pub(crate) screen: Screen,
 }
 
+/// A migration.
+struct Script {
+    source: Source,
+    /// What is applied. Each byte of it is where it is in the source.
+    up: String,
+}
+
 /// A statement of a migration, with what the analyzer made of it.
 struct Entry {
     statement: Statement,
@@ -63,20 +70,22 @@ struct Loader<'a> {
     loaded: Loaded,
 }
 
-/// `progress` is told how many scripts have run.
+/// `progress` is told how many migrations have run.
 pub(crate) fn load(
     project: &Project,
-    scripts: &[Script],
     connection: &mut Connection,
     progress: &mut dyn FnMut(usize),
 ) -> Result<Loaded> {
     let (dialect, catalog) = (project.config().dialect, inspect::catalog(project.schema()));
-    let screen = Screen::new(connection, dialect, catalog, scripts)?;
+    let tools = Source::new("the migration tool's table", project.tool_tables());
+    let script = |source: &Source| Script { source: source.clone(), up: up_script(source.text()) };
+    let scripts: Vec<_> = [&tools].into_iter().chain(project.migrations()).map(script).collect();
+    let screen = Screen::new(connection, dialect, catalog, &scripts)?;
     let loaded = Loaded { omissions: Vec::new(), gaps: Gaps::default(), screen };
     let mut loader = Loader { connection, catalog, dialect, loaded };
-    let mut schema = project.empty_schema();
+    let mut schema = project.first_schema().clone();
     for (done, script) in scripts.iter().enumerate() {
-        progress(done);
+        progress(done.saturating_sub(1));
         loader.new_session(inspect::catalog(&schema))?;
         let replayed = inspect::replay(&mut schema, &script.up);
         loader.migrate(&committed(entries(dialect, script, replayed)))?;

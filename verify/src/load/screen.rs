@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::inspect::WordKind;
 use rowproof_analyzer::{Dialect, split};
-use rowproof_project::Script;
 
+use super::Script;
 use super::statement::Statement;
 use crate::database::{Connection, Error, Result};
 

@@ -14,7 +14,7 @@ use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::ids::RelationId;
 use rowproof_analyzer::inspect::{self, WordKind};
 use rowproof_analyzer::{Dialect, Facts};
-use rowproof_project::{Project, Script};
+use rowproof_project::Project;
 
 use self::bench::Bench;
 use self::rounds::Rounds;
@@ -74,14 +74,13 @@ pub struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    /// Runs the project's `scripts` on a scratch connection. `progress` is told how many have run.
+    /// Runs the project's migrations on a scratch connection. `progress` is told how many have run.
     pub fn new(
         project: &'a Project,
-        scripts: &[Script],
         mut connection: Connection,
         progress: &mut dyn FnMut(usize),
     ) -> Result<Verifier<'a>> {
-        let loaded = load::load(project, scripts, &mut connection, progress)?;
+        let loaded = load::load(project, &mut connection, progress)?;
         connection.set_timeout(TIME_LIMIT)?;
         let (catalog, dialect) = (inspect::catalog(project.schema()), project.config().dialect);
         let (partitions, seeded) = Default::default();
