@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{check, describe, drift, generate, init, pull, serve};
+use crate::commands::{check, describe, drift, generate, init, pull, serve, verify};
 use crate::open::ProjectOptions;
 use crate::terminal::Terminal;
 
@@ -43,6 +43,8 @@ enum Command {
     Drift(drift::Options),
     /// Write a schema file from a live database
     Pull(pull::Options),
+    /// Run each query on generated rows, and hold the results against its proof
+    Verify(verify::Options),
     /// Run SQL on the embedded engine, on a file or in memory
     Shell(commands::shell::Options),
     /// Serve a database of the embedded engine over PostgreSQL's protocol
@@ -70,6 +72,7 @@ fn main() -> ExitCode {
         Command::Generate(options) => generate::run(options, &project, &mut terminal),
         Command::Drift(options) => drift::run(options, &project, &mut terminal),
         Command::Pull(options) => pull::run(options, &project, &mut terminal),
+        Command::Verify(options) => verify::run(options, &project, &mut terminal),
         Command::Shell(options) => commands::shell::run(options, &mut terminal),
         Command::Serve(options) => serve::run(options, &mut terminal),
     };

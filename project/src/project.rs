@@ -18,6 +18,7 @@ use crate::watch::Watch;
 #[derive(Clone, Debug)]
 pub struct Project {
     config: Config,
+    tool_tables: String,
     first_schema: Schema,
     schema: Schema,
     diagnostics: Vec<Diagnostic>,
@@ -67,7 +68,8 @@ impl Project {
     ) -> Result<Self, Vec<Diagnostic>> {
         let migrations = Migrations::read(&config.schema, watch)?;
         let mut first_schema = config.empty_schema();
-        migrations.add_tool_tables(config.dialect, &mut first_schema);
+        let tool_tables = migrations.tool_tables(config.dialect);
+        first_schema.apply(&tool_tables);
         let mut schema = first_schema.clone();
         let mut diagnostics = config.warnings.clone();
         diagnostics.extend(migrations.apply(&mut schema, definitions.as_mut()));
@@ -77,6 +79,7 @@ impl Project {
         let (migrations, watch) = (migrations.sources().cloned().collect(), watch.clone());
         Ok(Project {
             config,
+            tool_tables,
             first_schema,
             schema,
             diagnostics,
@@ -106,6 +109,11 @@ impl Project {
     /// The migrations, in the order in which they were applied.
     pub fn migrations(&self) -> &[Source] {
         &self.migrations
+    }
+
+    /// The statements with which their tool makes its own table, before the first of them.
+    pub fn tool_tables(&self) -> &str {
+        &self.tool_tables
     }
 
     /// The schema that the first of them starts from, which has the table of their tool.

@@ -35,7 +35,10 @@ impl Contradiction {
     pub fn column(&self) -> Option<usize> {
         use Contradiction::{Name, Null, Override, Type};
         match self {
-            Name { position, .. } | Type { position, .. } | Null { position, .. } | Override { position, .. } => Some(*position),
+            Name { position, .. }
+            | Type { position, .. }
+            | Null { position, .. }
+            | Override { position, .. } => Some(*position),
             _ => None,
         }
     }
@@ -48,7 +51,8 @@ pub(crate) fn forced_columns(facts: &Facts) -> impl Iterator<Item = usize> {
         let alias = Alias::parse(&column.name);
         // A table's column may be called `done!`.
         let is_own_name = column.origin.as_ref().is_some_and(|origin| origin.column == column.name);
-        let takes_null = matches!(alias.ty, Some(TypeOverride::Named(ty)) if ty.starts_with("Option<"));
+        let takes_null =
+            matches!(alias.ty, Some(TypeOverride::Named(ty)) if ty.starts_with("Option<"));
         column.nullable() && alias.nullable == Some(false) && !is_own_name && !takes_null
     })
 }
@@ -57,7 +61,12 @@ pub(crate) fn forced_columns(facts: &Facts) -> impl Iterator<Item = usize> {
 pub(crate) fn hold_overrides(facts: &Facts, result: &Rows) -> Vec<Contradiction> {
     let has_null = |at: &usize| result.rows.iter().any(|row| row.get(*at) == Some(&None));
     let refuted = forced_columns(facts).filter(has_null);
-    refuted.map(|position| Contradiction::Override { position, name: facts.columns[position].name.clone() }).collect()
+    refuted
+        .map(|position| Contradiction::Override {
+            position,
+            name: facts.columns[position].name.clone(),
+        })
+        .collect()
 }
 
 /// Holds the result of one execution against its proof: names, types, nulls and the row count.
@@ -184,7 +193,9 @@ impl fmt::Display for Contradiction {
                 write!(f, "column {name} is {found}, but the proof has {proved}")
             }
             Null { name, .. } => write!(f, "column {name} is NULL, but was proved never to be"),
-            Override { name, .. } => write!(f, "column {name} is NULL, but its `!` says that it never is"),
+            Override { name, .. } => {
+                write!(f, "column {name} is NULL, but its `!` says that it never is")
+            }
             Rows { proved, found } => {
                 let rows = if *found == 1 { "row" } else { "rows" };
                 write!(f, "it returns {found} {rows}, but was proved to return {}", proved.name())

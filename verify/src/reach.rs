@@ -44,7 +44,9 @@ impl Reach {
             while let Some(relation) = target {
                 reach.add_relation(catalog, relation);
                 let family = catalog.descendants(relation).into_iter().chain([relation]);
-                reach.writes.extend(family.flat_map(|it| events.iter().map(move |event| (it, *event))));
+                reach
+                    .writes
+                    .extend(family.flat_map(|it| events.iter().map(move |event| (it, *event))));
                 target = match &catalog.relation(relation).kind {
                     RelationKind::View(plan) => plan.writable_source().map(|it| it.1.relation),
                     _ => None,
@@ -64,7 +66,9 @@ impl Reach {
         if id.0 < FIRST_USER_ID || self.relations.contains(&id) {
             return;
         }
-        if let RelationKind::View(plan) | RelationKind::MaterializedView(plan, _) = &catalog.relation(id).kind {
+        if let RelationKind::View(plan) | RelationKind::MaterializedView(plan, _) =
+            &catalog.relation(id).kind
+        {
             self.add_plan(catalog, plan);
         }
         if !self.relations.contains(&id) {
@@ -75,8 +79,11 @@ impl Reach {
     /// A body is only text to us, so any word in it may be a table or another function.
     fn add_function(&mut self, catalog: &Catalog, id: FunctionId) {
         let function = catalog.function(id);
-        let Some(body) = function.body.as_ref().filter(|_| self.functions.insert(id)) else { return };
-        let words: BTreeSet<&str> = body.text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+        let Some(body) = function.body.as_ref().filter(|_| self.functions.insert(id)) else {
+            return;
+        };
+        let words: BTreeSet<&str> =
+            body.text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
         for word in words.into_iter().flat_map(|word| [word.to_owned(), word.to_lowercase()]) {
             catalog.functions.named(&word).for_each(|(other, _)| self.add_function(catalog, other));
             for (table, relation) in catalog.relations.named(&word) {
@@ -85,8 +92,14 @@ impl Reach {
                     self.hidden_tables.push(table);
                 }
                 if function.may_write() {
-                    let events = [("insert", Event::Insert), ("update", Event::Update), ("delete", Event::Delete)];
-                    let done = events.into_iter().filter(|(verb, _)| body.text.to_lowercase().contains(verb));
+                    let events = [
+                        ("insert", Event::Insert),
+                        ("update", Event::Update),
+                        ("delete", Event::Delete),
+                    ];
+                    let done = events
+                        .into_iter()
+                        .filter(|(verb, _)| body.text.to_lowercase().contains(verb));
                     self.writes.extend(done.map(|(_, event)| (table, event)));
                 }
             }

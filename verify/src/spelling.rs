@@ -18,7 +18,8 @@ pub(crate) fn column_name(dialect: Dialect, name: &str) -> String {
 /// With its schema, unless the search path finds it.
 pub(crate) fn table_name(catalog: &Catalog, dialect: Dialect, table: RelationId) -> String {
     let relation = catalog.relation(table);
-    let is_found = || find_relation(catalog, &ObjectName::new(None, &relation.name)).ok() == Some(table);
+    let is_found =
+        || find_relation(catalog, &ObjectName::new(None, &relation.name)).ok() == Some(table);
     let name = column_name(dialect, &relation.name);
     match dialect != Dialect::Postgres || is_found() {
         true => name,
@@ -32,7 +33,9 @@ pub(crate) fn literal(dialect: Dialect, ty: &str, argument: &Argument) -> String
     let Some(text) = argument.text() else { return "NULL".to_owned() };
     let is_postgres = dialect == Dialect::Postgres;
     match argument {
-        Argument::Integer(flag @ (0 | 1)) if is_postgres && ty == "bool" => (*flag == 1).to_string(),
+        Argument::Integer(flag @ (0 | 1)) if is_postgres && ty == "bool" => {
+            (*flag == 1).to_string()
+        }
         Argument::Integer(_) | Argument::Real(_) if !is_postgres || NUMBERS.contains(&ty) => text,
         Argument::Blob(_) if !is_postgres => format!("x'{}'", &text[2..]),
         _ if dialect == Dialect::Mysql && ty == "geometry" => {

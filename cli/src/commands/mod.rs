@@ -8,3 +8,4 @@ pub(crate) mod init;
 pub(crate) mod pull;
 pub(crate) mod serve;
 pub(crate) mod shell;
+pub(crate) mod verify;

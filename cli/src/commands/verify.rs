@@ -70,7 +70,9 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
     for (done, candidate) in candidates.iter().enumerate() {
         progress.show(terminal, done, candidates.len(), "queries");
         let verdict = match &candidate.facts {
-            Some(facts) => verifier.verify(candidate.sql.text(), facts, options.seed).map_err(failure)?,
+            Some(facts) => {
+                verifier.verify(candidate.sql.text(), facts, options.seed).map_err(failure)?
+            }
             None => Verdict::NotVerified { reason: "it has errors".into(), suspicions: Vec::new() },
         };
         verified += usize::from(matches!(verdict, Verdict::Verified { .. }));
@@ -93,7 +95,11 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
     Ok(if has_findings { Status::Findings } else { Status::of(&errors) })
 }
 
-fn candidates(project: &Project, paths: &[PathBuf], faults: &mut Vec<Diagnostic>) -> Outcome<Vec<Candidate>> {
+fn candidates(
+    project: &Project,
+    paths: &[PathBuf],
+    faults: &mut Vec<Diagnostic>,
+) -> Outcome<Vec<Candidate>> {
     let (files, calls) = match paths {
         [] => (project.query_files()?, project.macro_calls()?),
         _ => (project.read_queries(paths)?, Vec::new()),
@@ -104,7 +110,12 @@ fn candidates(project: &Project, paths: &[PathBuf], faults: &mut Vec<Diagnostic>
         for query in file.queries {
             let Checked { facts, diagnostics, .. } = project.analyze(&query);
             faults.extend(diagnostics);
-            all.push(Candidate { name: query.name, place: query.name_place, sql: query.sql, facts });
+            all.push(Candidate {
+                name: query.name,
+                place: query.name_place,
+                sql: query.sql,
+                facts,
+            });
         }
     }
     for call in calls {
@@ -121,19 +132,28 @@ fn connect(dialect: Dialect, url: Option<&str>) -> Outcome<Connection> {
         Dialect::Mysql => (Backend::Mysql, "mysql://"),
         _ => (Backend::Postgres, "postgres://"),
     };
-    let refuse = |message: String, help: String| Err(vec![Diagnostic::error("database", message).with_help(help)]);
+    let refuse = |message: String, help: String| {
+        Err(vec![Diagnostic::error("database", message).with_help(help)])
+    };
     let connection = match (url.map(Url::parse).transpose().map_err(failure)?, wanted) {
         (None, Backend::Postgres) => Connection::engine(),
         (None, Backend::Sqlite) => Connection::sqlite(),
         (None, _) => {
-            let help = "add --database mysql://user:password@host/; only a scratch database is used there";
+            let help =
+                "add --database mysql://user:password@host/; only a scratch database is used there";
             return refuse("verifying MySQL queries takes a server".to_owned(), help.to_owned());
         }
-        (Some(url), _) if url.backend() == wanted || (url.backend().speaks_postgres() && wanted.speaks_postgres()) => {
+        (Some(url), _)
+            if url.backend() == wanted
+                || (url.backend().speaks_postgres() && wanted.speaks_postgres()) =>
+        {
             Connection::scratch(&url)
         }
         (Some(url), _) => {
-            let message = format!("the project's dialect is {wanted}'s, but --database names {}", url.backend());
+            let message = format!(
+                "the project's dialect is {wanted}'s, but --database names {}",
+                url.backend()
+            );
             return refuse(message, format!("give a URL that starts with {scheme}"));
         }
     };
@@ -209,13 +229,19 @@ impl<'a> Report<'a> {
     fn new(candidate: &'a Candidate, verdict: &'a Verdict) -> Self {
         let (word, counts, reason, cases) = match verdict {
             Verdict::Verified { runs, hits } => ("verified", Some((*runs, *hits)), None, &[][..]),
-            Verdict::NotVerified { reason, suspicions } => ("not_verified", None, Some(reason.as_str()), &suspicions[..]),
+            Verdict::NotVerified { reason, suspicions } => {
+                ("not_verified", None, Some(reason.as_str()), &suspicions[..])
+            }
             Verdict::Contradicted(refutations) => ("contradicted", None, None, &refutations[..]),
         };
         let case = |refutation: &'a Refutation| Case {
             contradictions: refutation.contradictions.iter().map(ToString::to_string).collect(),
             statements: &refutation.statements,
-            arguments: refutation.arguments.iter().map(|(name, value)| Argument { name, value }).collect(),
+            arguments: refutation
+                .arguments
+                .iter()
+                .map(|(name, value)| Argument { name, value })
+                .collect(),
         };
         let (runs, runs_with_rows) = counts.unzip();
         Report {

@@ -94,16 +94,19 @@ impl Migrations {
         self.scripts.iter().map(|script| &script.source)
     }
 
-    pub(crate) fn add_tool_tables(&self, dialect: Dialect, schema: &mut Schema) {
+    /// The script that makes the tools' own tables.
+    pub(crate) fn tool_tables(&self, dialect: Dialect) -> String {
+        let mut script = String::new();
         for (index, tool) in self.tools.iter().enumerate() {
             if self.tools[..index].contains(tool) {
                 continue;
             }
             // A tool makes its table first, so migrations can use it. One may also make it itself.
             if !self.scripts.iter().any(|script| tool.table_is_created_by(dialect, &script.up)) {
-                schema.apply(&tool.table_definition(dialect));
+                script += &(tool.table_definition(dialect) + ";\n");
             }
         }
+        script
     }
 
     pub(crate) fn apply(

@@ -44,21 +44,30 @@ impl Effect {
             &["set", "tablespace"],
         ];
         let (verb, object) = (statement.word(0), statement.word(statement.object_at(0)));
-        let has_any = |words: &[&str], then: &str| words.iter().any(|it| statement.has(&[it, then]));
+        let has_any =
+            |words: &[&str], then: &str| words.iter().any(|it| statement.has(&[it, then]));
         let switches = ["enable", "disable", "always", "replica"];
         let is_missing = matches!(error.sqlstate.as_str(), "42704" | "42P01" | "42883");
         match (verb, object) {
             (_, "trigger" | "rule") => Effect::Triggers,
-            ("alter", _) if has_any(&switches, "trigger") || has_any(&switches, "rule") => Effect::Triggers,
+            ("alter", _) if has_any(&switches, "trigger") || has_any(&switches, "rule") => {
+                Effect::Triggers
+            }
             (_, "policy" | "statistics" | "sequence" | "function" | "procedure") => Effect::None,
             ("create", "index") if statement.has(&["unique"]) => Effect::Loosens,
             ("create", "index") => Effect::None,
-            _ if statement.has(&["partition", "of"]) || has_any(&["attach", "detach"], "partition") => {
+            _ if statement.has(&["partition", "of"])
+                || has_any(&["attach", "detach"], "partition") =>
+            {
                 Effect::Loosens
             }
             // What it drops or renames was left out before.
             ("drop", _) | ("alter", "index") if is_missing => Effect::None,
-            ("alter", _) if is_missing && has_any(&["drop", "rename", "validate"], "constraint") => Effect::None,
+            ("alter", _)
+                if is_missing && has_any(&["drop", "rename", "validate"], "constraint") =>
+            {
+                Effect::None
+            }
             ("alter", _) if statement.has(&["set", "default"]) => Effect::Defaults,
             ("alter", _) if statement.has(&["set", "not", "null"]) => Effect::Loosens,
             ("alter", _) if UNSEEN.iter().any(|phrase| statement.has(phrase)) => Effect::None,
@@ -76,7 +85,13 @@ pub(crate) struct Gaps {
 
 impl Gaps {
     /// `catalog` is the final one. The tables that it no longer has are of no concern.
-    pub(super) fn add(&mut self, catalog: &Catalog, changed: &[RelationId], effect: &Effect, reason: &str) {
+    pub(super) fn add(
+        &mut self,
+        catalog: &Catalog,
+        changed: &[RelationId],
+        effect: &Effect,
+        reason: &str,
+    ) {
         let tables = changed.iter().filter_map(|id| Some((*id, catalog.relations.get(*id)?)));
         for (id, table) in tables {
             let effect = match effect {
@@ -110,22 +125,30 @@ impl Gaps {
     }
 
     /// Why running this query would show nothing about the real schema.
-    pub(crate) fn obstacle(&self, catalog: &Catalog, reach: &Reach, returns_rows: bool) -> Option<String> {
+    pub(crate) fn obstacle(
+        &self,
+        catalog: &Catalog,
+        reach: &Reach,
+        returns_rows: bool,
+    ) -> Option<String> {
         let name = |id: &RelationId| &catalog.relation(*id).name;
         let changed = reach.relations.iter().find_map(|id| {
             let reason = self.reason(*id, &Effect::Changes)?;
             Some(format!("a statement that defines {} was left out: {reason}", name(id)))
         });
         let column = || {
-            let ((id, slot), reason) = self.columns.iter().find(|it| reach.columns.contains(it.0))?;
+            let ((id, slot), reason) =
+                self.columns.iter().find(|it| reach.columns.contains(it.0))?;
             let column = &catalog.relation(*id).columns[*slot].name;
             Some(format!("{}.{column} could not be created as it is defined: {reason}", name(id)))
         };
         // Without RETURNING there is nothing in the proof that they could change.
         let written = || {
             reach.writes.iter().filter(|_| returns_rows).find_map(|(id, event)| {
-                let reason = self.reason(*id, &Effect::Defaults).filter(|_| *event == Event::Insert);
-                let default = reason.map(|it| format!("a default of {} was left out: {it}", name(id)));
+                let reason =
+                    self.reason(*id, &Effect::Defaults).filter(|_| *event == Event::Insert);
+                let default =
+                    reason.map(|it| format!("a default of {} was left out: {it}", name(id)));
                 default.or_else(|| self.missing_trigger(catalog, *id, *event))
             })
         };
@@ -134,7 +157,9 @@ impl Gaps {
 
     /// Why a row of this table might not be stored as it is under the real schema.
     pub(crate) fn doubt(&self, catalog: &Catalog, id: RelationId) -> Option<String> {
-        let reason = [Effect::Loosens, Effect::Defaults, Effect::Changes].iter().find_map(|it| self.reason(id, it));
+        let reason = [Effect::Loosens, Effect::Defaults, Effect::Changes]
+            .iter()
+            .find_map(|it| self.reason(id, it));
         let name = &catalog.relation(id).name;
         let loosened = reason.map(|reason| format!("a part of {name} was left out: {reason}"));
         loosened.or_else(|| self.missing_trigger(catalog, id, Event::Insert))
@@ -142,6 +167,7 @@ impl Gaps {
 }
 
 fn has_loose_collation(catalog: &Catalog, table: &Relation) -> bool {
-    let mut collations = table.live_columns().filter_map(|(_, it)| catalog.collations.get(it.collation?));
+    let mut collations =
+        table.live_columns().filter_map(|(_, it)| catalog.collations.get(it.collation?));
     collations.any(|collation| !collation.deterministic)
 }

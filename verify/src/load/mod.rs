@@ -118,7 +118,8 @@ fn entries(dialect: Dialect, script: &Script, mut replayed: Vec<Replayed>) -> Ve
 fn assumption(dialect: Dialect, script: &Script, replayed: Replayed) -> Entry {
     let comment = &script.up[replayed.span.range()];
     let text = comment.split_once("assume").map_or("", |(_, text)| text);
-    let inner = split(dialect, text).statements.into_iter().map(|span| text[span.range()].to_owned());
+    let inner =
+        split(dialect, text).statements.into_iter().map(|span| text[span.range()].to_owned());
     Entry {
         statement: Statement::new(dialect, ""),
         place: script.source.place(replayed.span.range()),
@@ -171,7 +172,8 @@ impl Loader<'_> {
     fn allow_rollback(&mut self) -> Result<()> {
         if self.dialect == Dialect::Mysql {
             let is_other = |engine: &String| engine != "innodb";
-            let tables = self.catalog.relations.iter().filter(|(_, it)| it.engine.iter().any(is_other));
+            let tables =
+                self.catalog.relations.iter().filter(|(_, it)| it.engine.iter().any(is_other));
             for (id, _) in tables {
                 let name = table_name(self.catalog, self.dialect, id);
                 if let Err(error) = self.attempt(&format!("ALTER TABLE {name} ENGINE = InnoDB"))? {
@@ -241,7 +243,9 @@ impl Loader<'_> {
 
     fn omit(&mut self, entry: &Entry, effect: &Effect, error: &Error) {
         self.loaded.gaps.add(self.catalog, &entry.changed, effect, &error.message);
-        self.loaded.omissions.push(Omission { place: entry.place.clone(), reason: error.to_string() });
+        self.loaded
+            .omissions
+            .push(Omission { place: entry.place.clone(), reason: error.to_string() });
     }
 
     fn screened(&mut self, statement: &Statement) -> Result<Result<()>> {

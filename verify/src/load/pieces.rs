@@ -11,18 +11,36 @@ use super::statement::Statement;
 use super::{Entry, Loader};
 use crate::database::{Error, Result};
 
-const TABLE_CONSTRAINTS: [&str; 7] = ["check", "constraint", "exclude", "foreign", "not", "primary", "unique"];
+const TABLE_CONSTRAINTS: [&str; 7] =
+    ["check", "constraint", "exclude", "foreign", "not", "primary", "unique"];
 
 const COLUMN_CLAUSES: [&str; 11] = [
-    "check", "collate", "compression", "constraint", "default", "generated", "not", "null", "primary", "references", "unique",
+    "check",
+    "collate",
+    "compression",
+    "constraint",
+    "default",
+    "generated",
+    "not",
+    "null",
+    "primary",
+    "references",
+    "unique",
 ];
 
 impl Loader<'_> {
     /// Says whether it has dealt with the statement, which failed as a whole with `error`.
-    pub(super) fn run_in_pieces(&mut self, entry: &Entry, statement: &Statement, error: &Error) -> Result<bool> {
+    pub(super) fn run_in_pieces(
+        &mut self,
+        entry: &Entry,
+        statement: &Statement,
+        error: &Error,
+    ) -> Result<bool> {
         let (object, end) = (statement.object_at(0), statement.words.len());
         let is_name = |at: &usize| !matches!(statement.word(*at), "if" | "not" | "exists" | "only");
-        let Some(name) = (object + 1..end).find(is_name).filter(|_| statement.word(object) == "table") else {
+        let Some(name) =
+            (object + 1..end).find(is_name).filter(|_| statement.word(object) == "table")
+        else {
             return Ok(false);
         };
         let rest = if statement.word(name + 1) == "." { name + 3 } else { name + 1 };
@@ -35,7 +53,8 @@ impl Loader<'_> {
             }
             "create" if statement.word(rest) == "(" => {
                 let tail = statement.outermost(rest..end).nth(1).unwrap_or(end);
-                let needs_all = (tail..end).any(|at| matches!(statement.word(at), "as" | "inherits"));
+                let needs_all =
+                    (tail..end).any(|at| matches!(statement.word(at), "as" | "inherits"));
                 let elements = statement.items(rest + 1..tail - 1);
                 let (likes, elements): (Vec<_>, Vec<_>) =
                     elements.into_iter().partition(|it| statement.word(it.start) == "like");
@@ -58,14 +77,23 @@ impl Loader<'_> {
         Ok(true)
     }
 
-    fn alter(&mut self, entry: &Entry, statement: &Statement, head: &str, action: Range<usize>) -> Result<()> {
+    fn alter(
+        &mut self,
+        entry: &Entry,
+        statement: &Statement,
+        head: &str,
+        action: Range<usize>,
+    ) -> Result<()> {
         if statement.word(action.start) == "add" {
-            let start = action.start + 1 + usize::from(statement.word(action.start + 1) == "column");
+            let start =
+                action.start + 1 + usize::from(statement.word(action.start + 1) == "column");
             return self.add(entry, statement, head, start..action.end);
         }
-        let piece = Statement::new(self.dialect, &format!("{head} {}", statement.part(action.clone())));
+        let piece =
+            Statement::new(self.dialect, &format!("{head} {}", statement.part(action.clone())));
         let Err(error) = self.screened(&piece)? else { return Ok(()) };
-        let collate = statement.outermost(action.clone()).find(|at| statement.word(*at) == "collate");
+        let collate =
+            statement.outermost(action.clone()).find(|at| statement.word(*at) == "collate");
         let effect = match collate {
             Some(at) => {
                 let after = at + if statement.word(at + 2) == "." { 4 } else { 2 };
@@ -80,27 +108,43 @@ impl Loader<'_> {
     }
 
     /// Adds a column or a constraint.
-    fn add(&mut self, entry: &Entry, statement: &Statement, head: &str, element: Range<usize>) -> Result<()> {
-        let Err(error) = self.attempt(&format!("{head} ADD {}", statement.part(element.clone())))? else {
+    fn add(
+        &mut self,
+        entry: &Entry,
+        statement: &Statement,
+        head: &str,
+        element: Range<usize>,
+    ) -> Result<()> {
+        let Err(error) =
+            self.attempt(&format!("{head} ADD {}", statement.part(element.clone())))?
+        else {
             return Ok(());
         };
         if is_constraint(statement, element.start) {
             self.omit(entry, &Effect::Loosens, &error);
             return Ok(());
         }
-        let name = element.start + if statement.is_at(element.start, &["if", "not"]) { 3 } else { 0 };
+        let name =
+            element.start + if statement.is_at(element.start, &["if", "not"]) { 3 } else { 0 };
         let clauses = clauses(statement, name + 2..element.end);
         let ty = statement.part(name + 1..clauses.first().map_or(element.end, |it| it.start));
         let keyword = |clause: &Range<usize>| {
-            statement.word(clause.start + if statement.word(clause.start) == "constraint" { 2 } else { 0 })
+            statement.word(
+                clause.start + if statement.word(clause.start) == "constraint" { 2 } else { 0 },
+            )
         };
-        let is_plain = |clause: &Range<usize>| matches!(keyword(clause), "not" | "null" | "primary" | "unique");
+        let is_plain = |clause: &Range<usize>| {
+            matches!(keyword(clause), "not" | "null" | "primary" | "unique")
+        };
         let risky: Vec<_> = clauses.iter().filter(|it| !is_plain(it)).cloned().collect();
         let attempts = risky.iter().map(|one| (ty, std::slice::from_ref(one)));
         let all = [(ty, &risky[..]), ("text", &risky), (ty, &clauses), ("text", &clauses)];
         let column = statement.words.get(name).map(|word| word.text.clone()).unwrap_or_default();
         for (new_type, dropped) in attempts.chain(all) {
-            let kept = clauses.iter().filter(|it| !dropped.contains(it)).map(|it| statement.part(it.clone()));
+            let kept = clauses
+                .iter()
+                .filter(|it| !dropped.contains(it))
+                .map(|it| statement.part(it.clone()));
             let (name, kept) = (statement.part(name..name + 1), kept.collect::<Vec<_>>().join(" "));
             if self.attempt(&format!("{head} ADD {name} {new_type} {kept}"))?.is_err() {
                 continue;
@@ -112,8 +156,14 @@ impl Loader<'_> {
                 "generated" => Effect::Column(column.clone()),
                 _ => Effect::Loosens,
             });
-            effects.for_each(|it| self.loaded.gaps.add(self.catalog, &entry.changed, &it, &error.message));
-            self.omit(entry, &if new_type == ty { Effect::None } else { Effect::Column(column) }, &error);
+            effects.for_each(|it| {
+                self.loaded.gaps.add(self.catalog, &entry.changed, &it, &error.message)
+            });
+            self.omit(
+                entry,
+                &if new_type == ty { Effect::None } else { Effect::Column(column) },
+                &error,
+            );
             return Ok(());
         }
         self.omit(entry, &Effect::Changes, &error);

@@ -24,16 +24,43 @@ const VERBS: [&str; 24] = [
 
 /// What CREATE, ALTER and DROP may not be about.
 const SERVER_OBJECTS: [&str; 11] = [
-    "database", "foreign", "instance", "language", "logfile", "publication", "resource", "server",
-    "subscription", "system", "tablespace",
+    "database",
+    "foreign",
+    "instance",
+    "language",
+    "logfile",
+    "publication",
+    "resource",
+    "server",
+    "subscription",
+    "system",
+    "tablespace",
 ];
 
 /// The starts of the names of PostgreSQL's functions whose effects no rollback undoes.
 const LASTING_CALLS: [&str; 22] = [
-    "cron.schedule", "dblink", "lo_export", "net.http", "pg_backup", "pg_cancel_backend", "pg_copy_",
-    "pg_create_", "pg_drop_replication", "pg_file_", "pg_log", "pg_promote", "pg_reload_conf",
-    "pg_replication_", "pg_rotate_logfile", "pg_start_backup", "pg_stat_reset",
-    "pg_stat_statements_reset", "pg_stop_backup", "pg_switch_wal", "pg_terminate_backend", "pg_wal_replay",
+    "cron.schedule",
+    "dblink",
+    "lo_export",
+    "net.http",
+    "pg_backup",
+    "pg_cancel_backend",
+    "pg_copy_",
+    "pg_create_",
+    "pg_drop_replication",
+    "pg_file_",
+    "pg_log",
+    "pg_promote",
+    "pg_reload_conf",
+    "pg_replication_",
+    "pg_rotate_logfile",
+    "pg_start_backup",
+    "pg_stat_reset",
+    "pg_stat_statements_reset",
+    "pg_stop_backup",
+    "pg_switch_wal",
+    "pg_terminate_backend",
+    "pg_wal_replay",
 ];
 
 pub(crate) struct Screen {
@@ -56,7 +83,9 @@ impl Screen {
             return Ok(screen);
         }
         let listed = connection.run("SELECT schema_name FROM information_schema.schemata", &[])?;
-        screen.databases.extend(listed.rows.into_iter().flatten().flatten().map(|it| it.to_lowercase()));
+        screen
+            .databases
+            .extend(listed.rows.into_iter().flatten().flatten().map(|it| it.to_lowercase()));
         screen.databases.remove("information_schema");
         for script in scripts {
             for span in split(dialect, &script.up).statements {
@@ -85,7 +114,9 @@ impl Screen {
         let is_mysql = self.dialect == Dialect::Mysql;
         match verb {
             "grant" | "revoke" | "reassign" => Some(RIGHTS),
-            "comment" | "analyze" | "analyse" | "vacuum" | "reindex" | "cluster" | "optimize" if start == 0 => {
+            "comment" | "analyze" | "analyse" | "vacuum" | "reindex" | "cluster" | "optimize"
+                if start == 0 =>
+            {
                 Some(INERT)
             }
             "copy" => Some("verify makes its own rows"),
@@ -104,10 +135,13 @@ impl Screen {
 
     /// A routine's or a trigger's body is among the statement's words.
     fn mysql_refusal(&self, statement: &Statement) -> Option<&'static str> {
-        const BEFORE_STATEMENT: [&str; 9] = [";", ")", "begin", "do", "else", "loop", "repeat", "row", "then"];
-        const LASTING_VERBS: [&str; 8] = ["flush", "install", "kill", "purge", "reset", "shutdown", "uninstall", "xa"];
+        const BEFORE_STATEMENT: [&str; 9] =
+            [";", ")", "begin", "do", "else", "loop", "repeat", "row", "then"];
+        const LASTING_VERBS: [&str; 8] =
+            ["flush", "install", "kill", "purge", "reset", "shutdown", "uninstall", "xa"];
         const LASTING_WORDS: [&str; 4] = ["dumpfile", "federated", "outfile", "soname"];
-        let has_body = ["procedure", "function", "trigger", ";"].iter().any(|it| statement.has(&[it]));
+        let has_body =
+            ["procedure", "function", "trigger", ";"].iter().any(|it| statement.has(&[it]));
         let sets = has_body || statement.word(0) == "set";
         (0..statement.words.len()).find_map(|at| {
             let word = statement.word(at);
@@ -130,7 +164,8 @@ impl Screen {
     pub(crate) fn unqualified(&self, statement: &Statement) -> String {
         let mut text = statement.text.clone();
         for pair in statement.words.windows(2).rev() {
-            let is_own = pair[0].kind != WordKind::String && self.own_names.contains(&pair[0].text.to_lowercase());
+            let is_own = pair[0].kind != WordKind::String
+                && self.own_names.contains(&pair[0].text.to_lowercase());
             if is_own && pair[1].kind == WordKind::Plain && pair[1].text == "." {
                 text.replace_range(pair[0].span.start()..pair[1].span.end(), "");
             }
@@ -148,7 +183,8 @@ fn only_changes_owner(statement: &Statement) -> bool {
 /// The database that a statement of MySQL's takes for the project's own.
 fn own_name(statement: &Statement) -> Option<String> {
     let object = statement.object_at(0);
-    let at = if statement.is_at(object + 1, &["if", "not", "exists"]) { object + 4 } else { object + 1 };
+    let at =
+        if statement.is_at(object + 1, &["if", "not", "exists"]) { object + 4 } else { object + 1 };
     let position = match (statement.word(0), statement.word(object)) {
         ("use", _) => 1,
         ("create", "database" | "schema") => at,
@@ -163,7 +199,11 @@ fn has_lasting_effect(statement: &Statement) -> bool {
     let text = statement.text.to_lowercase().replace('"', "");
     let is_code = statement.word(0) == "do" || statement.has(&["language"]);
     let is_name = |c: char| c.is_alphanumeric() || c == '_' || c == '.';
-    let callees = text.split('(').rev().skip(1).filter_map(|before| before.trim_end().rsplit(|c| !is_name(c)).next());
+    let callees = text
+        .split('(')
+        .rev()
+        .skip(1)
+        .filter_map(|before| before.trim_end().rsplit(|c| !is_name(c)).next());
     let is_lasting = |callee: &str| {
         let bare = callee.rsplit('.').next().unwrap_or(callee);
         let is_http = ["http_get", "http_post", "http_put", "http_delete"].contains(&bare);

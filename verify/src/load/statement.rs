@@ -36,8 +36,17 @@ impl Statement {
 
     /// The position of the kind of object in a CREATE, ALTER or DROP that starts at `start`.
     pub(super) fn object_at(&self, start: usize) -> usize {
-        const FILLERS: [&str; 9] =
-            ["or", "replace", "constraint", "unique", "unlogged", "temp", "temporary", "local", "global"];
+        const FILLERS: [&str; 9] = [
+            "or",
+            "replace",
+            "constraint",
+            "unique",
+            "unlogged",
+            "temp",
+            "temporary",
+            "local",
+            "global",
+        ];
         (start + 1..).find(|at| !FILLERS.contains(&self.word(*at))).unwrap_or(start)
     }
 

@@ -14,8 +14,26 @@ const COMPARISONS: [&str; 6] = ["=", "<>", "<", ">=", ">", "<="];
 
 /// The operators that hold of two equal values, and are mostly used to find them.
 const LIKENESSES: [&str; 20] = [
-    "~~", "~~*", "~", "~*", "like", "glob", "regexp", "match", "@>", "<@", "&&", "@@", "%", "^@",
-    "<<=", ">>=", "starts_with", "member of", "find_in_set", "json_contains",
+    "~~",
+    "~~*",
+    "~",
+    "~*",
+    "like",
+    "glob",
+    "regexp",
+    "match",
+    "@>",
+    "<@",
+    "&&",
+    "@@",
+    "%",
+    "^@",
+    "<<=",
+    ">>=",
+    "starts_with",
+    "member of",
+    "find_in_set",
+    "json_contains",
 ];
 
 impl<'a> Sketch<'a> {
@@ -30,7 +48,11 @@ impl<'a> Sketch<'a> {
     }
 
     /// Tries the options from a random one on, until one is granted.
-    pub(super) fn any_of(&mut self, count: usize, mut wish: impl FnMut(&mut Self, usize) -> bool) -> bool {
+    pub(super) fn any_of(
+        &mut self,
+        count: usize,
+        mut wish: impl FnMut(&mut Self, usize) -> bool,
+    ) -> bool {
         let first = self.rng.usize(..count.max(1));
         (0..count).any(|step| self.attempt(|this| wish(this, (first + step) % count)))
     }
@@ -46,7 +68,11 @@ impl<'a> Sketch<'a> {
             _ if expr.args.len() < 2 => false,
             // `%` is also a remainder.
             _ if name == "%" => expr.ty == TypeId::BOOL,
-            _ => COMPARISONS.contains(&name) || LIKENESSES.contains(&name.trim_start_matches('!')) || name == "?",
+            _ => {
+                COMPARISONS.contains(&name)
+                    || LIKENESSES.contains(&name.trim_start_matches('!'))
+                    || name == "?"
+            }
         }
     }
 
@@ -65,7 +91,9 @@ impl<'a> Sketch<'a> {
             }
             ExprKind::Not | ExprKind::IsFalse => self.want(&args[0], !truth, scope),
             ExprKind::IsTrue => self.want(&args[0], truth, scope),
-            ExprKind::Cast(..) if self.is_test(expr.without_casts()) => self.want(&args[0], truth, scope),
+            ExprKind::Cast(..) if self.is_test(expr.without_casts()) => {
+                self.want(&args[0], truth, scope)
+            }
             ExprKind::IsNull | ExprKind::IsNotNull => {
                 let term = self.term(&args[0], scope);
                 self.want_null(&term, truth == (expr.kind == ExprKind::IsNull))
@@ -107,7 +135,9 @@ impl<'a> Sketch<'a> {
                     items.push(self.element(&terms[1]));
                 }
                 let is_check = scope.is_check;
-                let test = |this: &mut Self, at: usize| this.relate(&terms[0], name, &items[at], truth, is_check);
+                let test = |this: &mut Self, at: usize| {
+                    this.relate(&terms[0], name, &items[at], truth, is_check)
+                };
                 match truth == *all {
                     true => (0..items.len()).all(|at| test(self, at)),
                     false => self.any_of(items.len(), test),
@@ -116,15 +146,22 @@ impl<'a> Sketch<'a> {
             _ if self.is_test(expr) => self.want_operator(expr, truth, scope),
             _ => {
                 let term = self.term(expr, scope);
-                let is_flag = matches!(term, Term::Constant(_) | Term::Null) || self.callee(expr).is_empty();
+                let is_flag =
+                    matches!(term, Term::Constant(_) | Term::Null) || self.callee(expr).is_empty();
                 let zero = Term::Constant("0".to_owned());
-                !is_flag || self.compare(&term, if truth { ">" } else { "=" }, &zero, scope.is_check)
+                !is_flag
+                    || self.compare(&term, if truth { ">" } else { "=" }, &zero, scope.is_check)
             }
         }
     }
 
     /// `args` are those of a CASE. The last branch is its ELSE.
-    pub(super) fn want_branch(&mut self, args: &'a [Expr], branch: usize, scope: &mut Scope<'a>) -> bool {
+    pub(super) fn want_branch(
+        &mut self,
+        args: &'a [Expr],
+        branch: usize,
+        scope: &mut Scope<'a>,
+    ) -> bool {
         let conditions = args.chunks_exact(2).take(branch + 1).enumerate();
         conditions.into_iter().all(|(at, pair)| self.want(&pair[0], at == branch, scope))
     }
@@ -139,12 +176,15 @@ impl<'a> Sketch<'a> {
     }
 
     fn want_operator(&mut self, expr: &'a Expr, truth: bool, scope: &mut Scope<'a>) -> bool {
-        let (name, left, right) = (self.callee(expr), &expr.args[0], &expr.args[expr.args.len() - 1]);
+        let (name, left, right) =
+            (self.callee(expr), &expr.args[0], &expr.args[expr.args.len() - 1]);
         let is_equality = matches!(name, "=" | "<>");
-        if is_equality && self.is_test(left.without_casts()) && self.is_test(right.without_casts()) {
+        if is_equality && self.is_test(left.without_casts()) && self.is_test(right.without_casts())
+        {
             let agree = truth == (name == "=");
             return self.any_of(2, |this, option| {
-                this.want(left, option == 0, scope) && this.want(right, (option == 0) == agree, scope)
+                this.want(left, option == 0, scope)
+                    && this.want(right, (option == 0) == agree, scope)
             });
         }
         let (inner, wanted) = (left.without_casts(), self.term(right, scope));
@@ -182,7 +222,8 @@ impl<'a> Sketch<'a> {
                         (subject, wanted) = (self.element(&subject), self.element(&wanted));
                     }
                     ("member of", ..) => wanted = self.element(&wanted),
-                    ("@>" | "<@", Kind::Range(..), other) | ("@>" | "<@", other, Kind::Range(..))
+                    ("@>" | "<@", Kind::Range(..), other)
+                    | ("@>" | "<@", other, Kind::Range(..))
                         if !matches!(other, Kind::Range(..)) =>
                     {
                         let range = if name == "@>" { &subject } else { &wanted };
@@ -195,7 +236,14 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    fn relate(&mut self, left: &Term, name: &str, right: &Term, truth: bool, is_check: bool) -> bool {
+    fn relate(
+        &mut self,
+        left: &Term,
+        name: &str,
+        right: &Term,
+        truth: bool,
+        is_check: bool,
+    ) -> bool {
         if let Some(at) = COMPARISONS.iter().position(|it| *it == name) {
             return self.compare(left, COMPARISONS[at ^ usize::from(!truth)], right, is_check);
         }
@@ -218,7 +266,13 @@ impl<'a> Sketch<'a> {
     }
 
     /// A comparison needs two values, except in a check.
-    pub(super) fn compare(&mut self, left: &Term, name: &str, right: &Term, is_check: bool) -> bool {
+    pub(super) fn compare(
+        &mut self,
+        left: &Term,
+        name: &str,
+        right: &Term,
+        is_check: bool,
+    ) -> bool {
         let is_null = |term: &Term| match term {
             Term::Unknown(id, _) => self.unknowns.get(*id).is_null == Some(true),
             other => matches!(other, Term::Null),
@@ -234,7 +288,9 @@ impl<'a> Sketch<'a> {
             ("=", ..) => self.equate(left, right),
             ("<>", Term::Constant(a), Term::Constant(b)) => a != b,
             ("<>", Term::Unknown(id, 0), Term::Constant(text))
-            | ("<>", Term::Constant(text), Term::Unknown(id, 0)) => self.unknowns.exclude(*id, text),
+            | ("<>", Term::Constant(text), Term::Unknown(id, 0)) => {
+                self.unknowns.exclude(*id, text)
+            }
             ("<>", ..) => self.any_of(2, |this, way| match way {
                 0 => this.precede(left, right, 1),
                 _ => this.precede(right, left, 1),
@@ -247,7 +303,9 @@ impl<'a> Sketch<'a> {
     /// Makes `high` exceed `low` by at least `gap` ranks.
     fn precede(&mut self, low: &Term, high: &Term, gap: i64) -> bool {
         let (id, plus, limit, is_lower) = match (low, high) {
-            (Term::Unknown(a, x), Term::Unknown(b, y)) => return self.unknowns.order(*a, *b, gap + x - y),
+            (Term::Unknown(a, x), Term::Unknown(b, y)) => {
+                return self.unknowns.order(*a, *b, gap + x - y);
+            }
             (Term::List(a), Term::List(b)) => {
                 return a.first().zip(b.first()).is_none_or(|(a, b)| self.precede(a, b, 1));
             }
@@ -288,12 +346,15 @@ impl<'a> Sketch<'a> {
             (Term::Null, other) | (other, Term::Null) => self.want_null(other, true),
             (Term::Unknown(id, plus), other) | (other, Term::Unknown(id, plus)) => match other {
                 Term::Constant(text) => match text.parse::<i64>() {
-                    Ok(number) if *plus != 0 => self.unknowns.fix(*id, &number.saturating_sub(*plus).to_string()),
+                    Ok(number) if *plus != 0 => {
+                        self.unknowns.fix(*id, &number.saturating_sub(*plus).to_string())
+                    }
                     _ => self.unknowns.fix(*id, text),
                 },
                 Term::List(items) => {
                     let unknown = self.unknowns.get(*id);
-                    let parts = unknown.element.into_iter().chain(unknown.fields.iter().map(|it| it.1));
+                    let parts =
+                        unknown.element.into_iter().chain(unknown.fields.iter().map(|it| it.1));
                     let parts = Term::List(parts.map(Term::from).collect());
                     items.is_empty() || self.equate(&parts, other)
                 }

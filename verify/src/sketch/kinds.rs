@@ -56,7 +56,9 @@ impl Kind {
             TypeKind::Domain(domain) if dialect == Dialect::Postgres => {
                 Kind::of(catalog, dialect, domain.base, &domain.modifier, "")
             }
-            TypeKind::Domain(domain) => Kind::of(catalog, dialect, domain.base, modifier, &def.name),
+            TypeKind::Domain(domain) => {
+                Kind::of(catalog, dialect, domain.base, modifier, &def.name)
+            }
             TypeKind::Array(_) => Kind::Array,
             TypeKind::Composite(_) => Kind::Record,
             TypeKind::Enum(labels) if !labels.is_empty() => {
@@ -186,7 +188,11 @@ impl Kind {
         let (least, most) = self.ranks();
         let rank = if matches!(self, Kind::Decimal(_)) { n * CENTS } else { n };
         let least = least.max(0);
-        if (least..=most).contains(&rank) { rank } else { least + n % (most - least).saturating_add(1) }
+        if (least..=most).contains(&rank) {
+            rank
+        } else {
+            least + n % (most - least).saturating_add(1)
+        }
     }
 
     /// The ranks of a time that is surely over, and of one that is surely to come.
@@ -224,7 +230,8 @@ impl Kind {
             format!("{year:04}-{:02}-{:02}", 1 + day / 28, 1 + day % 28)
         };
         let digits = |count: usize, base: i64| {
-            let digit = move |place: usize| base.checked_pow(place as u32).map_or(0, |it| rank / it);
+            let digit =
+                move |place: usize| base.checked_pow(place as u32).map_or(0, |it| rank / it);
             (0..count).rev().map(move |place| digit(place).rem_euclid(base) as u8)
         };
         let letters = |count| digits(count, 26).map(|digit| char::from(b'a' + digit)).collect();

@@ -43,7 +43,7 @@ use rowproof_analyzer::{Dialect, Param};
 use self::tables::Draft;
 use self::terms::Term;
 use self::unknowns::{Id, Unknowns};
-pub(crate) use self::world::{Cell, Row, Step, Value, World};
+pub(crate) use self::world::{Row, Step, Value, World};
 
 /// For each partitioned table, the values of its key that some partition takes.
 pub(crate) type Partitions = BTreeMap<RelationId, Vec<Vec<String>>>;

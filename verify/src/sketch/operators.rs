@@ -99,11 +99,13 @@ impl<'a> Sketch<'a> {
             Op::Join(join) => self.join(join, scope),
             Op::SetOperation(set) => {
                 let swapped = set.operator == SetOperator::Union && self.rng.bool();
-                let (first, second) = if swapped { (&set.right, &set.left) } else { (&set.left, &set.right) };
+                let (first, second) =
+                    if swapped { (&set.right, &set.left) } else { (&set.left, &set.right) };
                 let (terms, mut granted) = self.arm(first, scope);
                 if set.operator == SetOperator::Intersect {
                     let (others, found) = self.arm(second, scope);
-                    granted &= found && self.equate(&Term::List(terms.clone()), &Term::List(others));
+                    granted &=
+                        found && self.equate(&Term::List(terms.clone()), &Term::List(others));
                 } else if set.operator == SetOperator::Union && self.chance(self.mood.optional) {
                     self.attempt(|this| this.arm(second, scope).1);
                 }
@@ -172,8 +174,10 @@ impl<'a> Sketch<'a> {
     }
 
     fn join(&mut self, join: &'a Join, scope: &mut Scope<'a>) -> bool {
-        let swapped = join.kind == JoinKind::Right || (join.kind == JoinKind::Full && self.rng.bool());
-        let (kept, other) = if swapped { (&join.right, &join.left) } else { (&join.left, &join.right) };
+        let swapped =
+            join.kind == JoinKind::Right || (join.kind == JoinKind::Full && self.rng.bool());
+        let (kept, other) =
+            if swapped { (&join.right, &join.left) } else { (&join.left, &join.right) };
         let granted = self.rel(kept, scope);
         let mut matched = |this: &mut Self| {
             this.rel(other, scope) & join.condition.iter().all(|it| this.want(it, true, scope))
@@ -192,14 +196,18 @@ impl<'a> Sketch<'a> {
         if gives_row_anyway && !self.chance(self.mood.optional.max(0.3)) {
             for (column, call) in &aggregation.calls {
                 let counts = self.catalog.function(call.function).nulls == NullRule::Count;
-                scope.bind(&[*column], [if counts { Term::Constant("0".into()) } else { Term::Null }]);
+                scope.bind(
+                    &[*column],
+                    [if counts { Term::Constant("0".into()) } else { Term::Null }],
+                );
             }
             return true;
         }
         let granted = self.rel(&aggregation.input, scope);
         self.project(&aggregation.keys, scope);
         for (column, call) in &aggregation.calls {
-            if let Some(filter) = call.filter.as_ref().filter(|_| self.chance(self.mood.curiosity)) {
+            if let Some(filter) = call.filter.as_ref().filter(|_| self.chance(self.mood.curiosity))
+            {
                 self.attempt(|this| this.want(filter, true, scope));
             }
             let mut args = self.terms(&call.args, scope);
@@ -218,10 +226,12 @@ impl<'a> Sketch<'a> {
 
     fn table_call(&mut self, call: &'a TableCall, scope: &mut Scope<'a>) {
         let name = self.callee(&call.call).to_lowercase();
-        let is_each = matches!(name.as_str(), "json_each" | "json_tree" | "jsonb_each" | "jsonb_each_text")
-            && self.subject.dialect != rowproof_analyzer::Dialect::Postgres;
+        let is_each =
+            matches!(name.as_str(), "json_each" | "json_tree" | "jsonb_each" | "jsonb_each_text")
+                && self.subject.dialect != rowproof_analyzer::Dialect::Postgres;
         let document = call.call.args.iter().rfind(|_| name.contains("_record"));
-        let document = document.or(call.call.args.first().filter(|_| is_each || name == "json_table"));
+        let document =
+            document.or(call.call.args.first().filter(|_| is_each || name == "json_table"));
         let row = match document.map(|document| self.term(document, scope)) {
             Some(document) if name.ends_with("_record") => document,
             Some(document) => self.element(&document),
@@ -234,7 +244,8 @@ impl<'a> Sketch<'a> {
                 _ if is_each || !(call.fields || document.is_some()) => row.clone(),
                 (Term::Unknown(id, _), Some(info)) if document.is_some() || name == "unnest" => {
                     self.unknowns.set_null(*id, false);
-                    let (field, typed) = (self.unknowns.field(*id, &info.name), self.unknown(info.ty, &[], ""));
+                    let (field, typed) =
+                        (self.unknowns.field(*id, &info.name), self.unknown(info.ty, &[], ""));
                     self.unknowns.unite(field, typed);
                     field.into()
                 }

@@ -48,7 +48,11 @@ fn alternatives(chars: &mut Peekable<Chars<'_>>, rng: &mut Rng, depth: usize) ->
             }
             '(' if depth < LONGEST => {
                 let is_plain = chars.next_if_eq(&'?').is_none() || chars.next() == Some(':');
-                vec![Some(alternatives(chars, rng, depth + 1)).filter(|_| is_plain).unwrap_or_default()]
+                vec![
+                    Some(alternatives(chars, rng, depth + 1))
+                        .filter(|_| is_plain)
+                        .unwrap_or_default(),
+                ]
             }
             '[' => class(chars).into_iter().map(String::from).collect(),
             '.' => named_class('w').map(String::from).collect(),

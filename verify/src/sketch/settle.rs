@@ -32,9 +32,11 @@ struct Settler<'s, 'a> {
 impl Sketch<'_> {
     pub(super) fn settle(mut self) -> World {
         let (ranks, array_length) = (self.ranks(), 1 + usize::from(self.mood.siblings > 0));
-        let mut settler = Settler { sketch: &mut self, ranks, values: HashMap::new(), array_length };
+        let mut settler =
+            Settler { sketch: &mut self, ranks, values: HashMap::new(), array_length };
         let groups = settler.sketch.groups();
-        let step = |group: Vec<usize>| Step::Insert(group.iter().map(|it| settler.row(*it)).collect());
+        let step =
+            |group: Vec<usize>| Step::Insert(group.iter().map(|it| settler.row(*it)).collect());
         let steps = groups.into_iter().map(step).collect();
         World { steps, arguments: settler.argument_lists() }
     }
@@ -144,7 +146,8 @@ impl Settler<'_, '_> {
         let mut lists = vec![hitting.clone()];
         for _ in 0..VARIANTS.min(2 * params.len()) {
             let position = self.sketch.rng.usize(..params.len());
-            let (param, unknown) = (subject.params[position].0, self.sketch.unknowns.get(params[position]).clone());
+            let (param, unknown) =
+                (subject.params[position].0, self.sketch.unknowns.get(params[position]).clone());
             let mut list = hitting.clone();
             list[position] = match () {
                 () if param.list => Value::List(Vec::new()),
@@ -177,7 +180,11 @@ impl Settler<'_, '_> {
 
     fn value(&mut self, id: Id) -> Value {
         let unknown = self.sketch.unknowns.get(id);
-        match unknown.source.clone().filter(|_| unknown.value.is_none() && unknown.is_null != Some(true)) {
+        match unknown
+            .source
+            .clone()
+            .filter(|_| unknown.value.is_none() && unknown.is_null != Some(true))
+        {
             Some(query) => Value::Read(query),
             None => Value::Given(self.argument(id, 0)),
         }
@@ -203,7 +210,8 @@ impl Settler<'_, '_> {
             (_, Kind::Record) => {
                 let part = |(_, id): &(_, Id)| self.argument(*id, depth + 1).text();
                 let parts = unknown.fields.iter().map(part);
-                let parts: Vec<_> = parts.map(|it| it.map_or(String::new(), |it| quoted_part(&it))).collect();
+                let parts: Vec<_> =
+                    parts.map(|it| it.map_or(String::new(), |it| quoted_part(&it))).collect();
                 Argument::Text(format!("({})", parts.join(",")))
             }
             (_, Kind::Json) if unknown.element.is_some() || !unknown.fields.is_empty() => {
@@ -224,7 +232,8 @@ impl Settler<'_, '_> {
         let unknown = self.sketch.unknowns.get(id).clone();
         let Some(element) = unknown.element else { return Vec::new() };
         let is_wanted = self.sketch.unknowns.get(element).is_tied && unknown.is_tied && depth == 0;
-        let is_empty = self.sketch.chance(self.sketch.mood.oddities * if is_wanted { 0.3 } else { 0.7 });
+        let is_empty =
+            self.sketch.chance(self.sketch.mood.oddities * if is_wanted { 0.3 } else { 0.7 });
         let count = self.length(&unknown).unwrap_or(if is_empty { 0 } else { self.array_length });
         vec![self.argument(element, depth + 1); count]
     }
@@ -239,7 +248,11 @@ impl Settler<'_, '_> {
             let mut members = Vec::new();
             for (name, field) in &unknown.fields {
                 if self.argument(*field, depth + 1) != Argument::Null {
-                    members.push(format!("{}: {}", json_string(name), self.document(*field, depth + 1)));
+                    members.push(format!(
+                        "{}: {}",
+                        json_string(name),
+                        self.document(*field, depth + 1)
+                    ));
                 }
             }
             return format!("{{{}}}", members.join(", "));
@@ -251,36 +264,50 @@ impl Settler<'_, '_> {
         match (self.argument(id, depth), &unknown.kind) {
             (Argument::Integer(flag), Kind::Bool) => (flag != 0).to_string(),
             (Argument::Text(text), Kind::Json) if text.starts_with(['{', '[', '"']) => text,
-            (number @ (Argument::Integer(_) | Argument::Real(_)), _) => number.text().unwrap_or_default(),
+            (number @ (Argument::Integer(_) | Argument::Real(_)), _) => {
+                number.text().unwrap_or_default()
+            }
             (other, _) => other.text().map_or("null".to_owned(), |text| json_string(&text)),
         }
     }
 
     fn scalar(&mut self, id: Id, unknown: &Unknown, depth: usize) -> Argument {
         let (rank, length) = (self.ranks[id], self.length(unknown));
-        if let Some(regex) = unknown.pattern.as_ref().filter(|_| matches!(unknown.kind, Kind::Text(_) | Kind::Any)) {
+        if let Some(regex) =
+            unknown.pattern.as_ref().filter(|_| matches!(unknown.kind, Kind::Text(_) | Kind::Any))
+        {
             let lengths = unknown.length.map(|length| self.sketch.unknowns.get(length).ranks());
             let (least, most) = lengths.unwrap_or((1, i64::MAX));
-            let fits = |text: &String| unknown.allows(text) && (least..=most).contains(&(text.len() as i64));
+            let fits = |text: &String| {
+                unknown.allows(text) && (least..=most).contains(&(text.len() as i64))
+            };
             if let Some(text) = (0..20).map(|_| sample(regex, &mut self.sketch.rng)).find(fits) {
                 return Argument::Text(text);
             }
         }
         let unknowns = &self.sketch.unknowns;
-        let is_ordered = |it: &Order| unknowns.leader(it.low) == id || unknowns.leader(it.high) == id;
+        let is_ordered =
+            |it: &Order| unknowns.leader(it.low) == id || unknowns.leader(it.high) == id;
         let is_free = length.is_none() && !unknowns.orders.iter().any(is_ordered);
         // Odd keys would soon clash, and a key of zero asks MySQL for the next number.
-        let chance = if unknown.is_key || depth > 0 { 0.2 } else { 1.0 } * self.sketch.mood.oddities;
-        if is_free && !unknown.is_serial && self.sketch.chance(chance)
+        let chance =
+            if unknown.is_key || depth > 0 { 0.2 } else { 1.0 } * self.sketch.mood.oddities;
+        if is_free
+            && !unknown.is_serial
+            && self.sketch.chance(chance)
             && let Some(text) = self.oddity(unknown).filter(|text| unknown.allows(text))
             && (unknown.bounds.is_empty() || unknown.kind.rank_of(&text).is_some())
         {
             return unknown.kind.constant(&text);
         }
-        let near = (0..20).map(|step| rank.saturating_add(if step % 2 == 0 { step / 2 } else { -(step + 1) / 2 }));
+        let near = (0..20).map(|step| {
+            rank.saturating_add(if step % 2 == 0 { step / 2 } else { -(step + 1) / 2 })
+        });
         let (least, most) = unknown.ranks();
-        let mut values = near.filter(|it| (least..=most).contains(it)).map(|it| unknown.kind.value(it, length));
-        let allowed = values.find(|value| value.text().is_some_and(|text| !unknown.excluded.contains(&text)));
+        let mut values =
+            near.filter(|it| (least..=most).contains(it)).map(|it| unknown.kind.value(it, length));
+        let allowed =
+            values.find(|value| value.text().is_some_and(|text| !unknown.excluded.contains(&text)));
         allowed.unwrap_or_else(|| unknown.kind.value(unknown.kind.counted(1), length))
     }
 }

@@ -47,7 +47,10 @@ fn keys(table: &Relation) -> impl Iterator<Item = &Index> {
 }
 
 /// Whether a sequence numbers the column.
-pub(super) fn is_serial(catalog: &rowproof_analyzer::catalog::Catalog, default: &ColumnDefault) -> bool {
+pub(super) fn is_serial(
+    catalog: &rowproof_analyzer::catalog::Catalog,
+    default: &ColumnDefault,
+) -> bool {
     match default {
         ColumnDefault::Identity { .. } => true,
         ColumnDefault::Value(expr) => {
@@ -75,7 +78,8 @@ impl<'a> Sketch<'a> {
         unknown.is_key = keys(relation).any(|index| key_slots(index).contains(&slot));
         unknown.is_serial = is_serial(self.catalog, &column.default);
         if matches!(column.default, ColumnDefault::Generated(_)) {
-            let (name, table) = (column_name(dialect, &column.name), table_name(self.catalog, dialect, table));
+            let (name, table) =
+                (column_name(dialect, &column.name), table_name(self.catalog, dialect, table));
             unknown.source = Some(format!("SELECT {name} FROM {table} LIMIT 1"));
         }
         id
@@ -83,9 +87,11 @@ impl<'a> Sketch<'a> {
 
     fn add_row(&mut self, table: RelationId, role: Role, children: Vec<RelationId>) -> usize {
         let relation = self.catalog.relation(table);
-        let mut cells: Vec<Id> = (0..relation.columns.len()).map(|it| self.cell(table, it)).collect();
+        let mut cells: Vec<Id> =
+            (0..relation.columns.len()).map(|it| self.cell(table, it)).collect();
         // A full-text table is searched through a hidden column of its own name.
-        if let Some(slot) = relation.slot(&relation.name).filter(|it| relation.columns[*it].hidden) {
+        if let Some(slot) = relation.slot(&relation.name).filter(|it| relation.columns[*it].hidden)
+        {
             cells[slot] = cells[0];
         }
         self.rows.push(Draft { table, cells, role, children });
@@ -93,7 +99,8 @@ impl<'a> Sketch<'a> {
     }
 
     fn stored(&self, table: RelationId) -> Vec<usize> {
-        let is_one = |at: &usize| self.rows[*at].table == table && self.rows[*at].role == Role::Stored;
+        let is_one =
+            |at: &usize| self.rows[*at].table == table && self.rows[*at].role == Role::Stored;
         (0..self.rows.len()).filter(is_one).collect()
     }
 
@@ -112,7 +119,9 @@ impl<'a> Sketch<'a> {
             let given = values.iter().find(|(given, _)| *given == slot).map(|it| it.1.clone());
             let term = given.unwrap_or_else(|| match &column.default {
                 ColumnDefault::None => Term::Null,
-                ColumnDefault::Value(StoredExpr { bound: Some(expr), .. }) if expr.without_casts().args.is_empty() => {
+                ColumnDefault::Value(StoredExpr { bound: Some(expr), .. })
+                    if expr.without_casts().args.is_empty() =>
+                {
                     self.term(expr, &mut Scope::default())
                 }
                 _ => Term::Other,
@@ -133,7 +142,8 @@ impl<'a> Sketch<'a> {
         let columns: Vec<_> = self.catalog.relation(table).live_columns().collect();
         for (position, (_, ty)) in self.subject.params.iter().enumerate() {
             let alike: Vec<_> = columns.iter().filter(|(_, column)| column.ty == *ty).collect();
-            let choice = if self.rng.bool() { alike.first().copied() } else { self.rng.choice(alike) };
+            let choice =
+                if self.rng.bool() { alike.first().copied() } else { self.rng.choice(alike) };
             if let Some((slot, _)) = choice {
                 self.unknowns.unite(self.params[position], cells[*slot]);
             }
@@ -176,8 +186,11 @@ impl<'a> Sketch<'a> {
                     self.unknowns.are_same(a[*slot], b[*slot])
                         && self.unknowns.get(a[*slot]).is_null != Some(true)
                 };
-                let mut whole = keys(self.catalog.relation(table)).filter(|it| it.predicate.is_none());
-                if self.rows[later].role == Role::Stored && whole.any(|it| key_slots(it).iter().all(agree)) {
+                let mut whole =
+                    keys(self.catalog.relation(table)).filter(|it| it.predicate.is_none());
+                if self.rows[later].role == Role::Stored
+                    && whole.any(|it| key_slots(it).iter().all(agree))
+                {
                     a.into_iter().zip(b).for_each(|(a, b)| _ = self.unknowns.unite(a, b));
                     self.rows[later].role = Role::Merged;
                 }
@@ -197,7 +210,8 @@ impl<'a> Sketch<'a> {
                 continue;
             }
             // NULLs do not clash, nor do rows outside a partial key.
-            let is_open = |slot: &Slot| self.unknowns.get(sibling.cells[*slot]).is_null != Some(false);
+            let is_open =
+                |slot: &Slot| self.unknowns.get(sibling.cells[*slot]).is_null != Some(false);
             let open = slots.iter().copied().find(is_open).filter(|_| !index.nulls_not_distinct);
             if let Some(slot) = open.filter(|_| self.chance(self.mood.nulls)) {
                 self.unknowns.set_null(sibling.cells[slot], true);
@@ -246,7 +260,10 @@ impl<'a> Sketch<'a> {
         relation.checks.iter().for_each(|check| self.pass(&check.condition, &cells));
         // Text that a generated column or an index converts must be fit for that.
         let generated = relation.stored_exprs().filter_map(|expr| expr.bound.as_deref());
-        for expr in generated.filter(|expr| !expr.args.is_empty() && !self.is_test(expr)).collect::<Vec<_>>() {
+        for expr in generated
+            .filter(|expr| !expr.args.is_empty() && !self.is_test(expr))
+            .collect::<Vec<_>>()
+        {
             let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
             self.term(expr, &mut Scope { columns, ..Scope::default() });
         }
@@ -263,7 +280,8 @@ impl<'a> Sketch<'a> {
             let mut pairs = key.columns.iter().zip(&key.parent_columns);
             parent.table == key.parent
                 && (parent.role == Role::Stored || parent.role == child.role)
-                && pairs.all(|(own, its)| self.unknowns.are_same(child.cells[*own], parent.cells[*its]))
+                && pairs
+                    .all(|(own, its)| self.unknowns.are_same(child.cells[*own], parent.cells[*its]))
         })
     }
 
@@ -293,7 +311,8 @@ impl<'a> Sketch<'a> {
             pairs.all(|(own, slot)| this.unknowns.unite(*own, this.rows[parent].cells[*slot]))
         };
         // Only a row that is there can end a cycle of keys that take no NULL.
-        let must_share = self.is_full() || children.iter().filter(|it| **it == key.parent).count() > 1
+        let must_share = self.is_full()
+            || children.iter().filter(|it| **it == key.parent).count() > 1
             || (is_cycle && !may_be_null && self.rng.bool());
         let known = self.stored(key.parent);
         if (must_share || (!is_cycle && self.chance(self.mood.sharing)))

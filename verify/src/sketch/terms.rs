@@ -96,18 +96,22 @@ impl<'a> Sketch<'a> {
         let known = |term: Option<&Term>| term.cloned().unwrap_or(Term::Other);
         match &expr.kind {
             ExprKind::Column(column) => known(scope.columns.get(&column.0)),
-            ExprKind::Param(position) => self.params.get(*position).map_or(Term::Other, |id| (*id).into()),
+            ExprKind::Param(position) => {
+                self.params.get(*position).map_or(Term::Other, |id| (*id).into())
+            }
             ExprKind::Subject => known(scope.subjects.last()),
             ExprKind::Candidate(position) => known(scope.candidates.get(*position)),
             ExprKind::Null => Term::Null,
             ExprKind::Literal(text) => self.literal(expr.ty, text),
-            ExprKind::Label(id) => match &self.catalog.type_def(self.catalog.base_type(expr.ty)).kind {
-                TypeKind::Enum(labels) => {
-                    let label = labels.iter().find(|label| label.id == *id);
-                    label.map_or(Term::Other, |label| Term::Constant(label.name.clone()))
+            ExprKind::Label(id) => {
+                match &self.catalog.type_def(self.catalog.base_type(expr.ty)).kind {
+                    TypeKind::Enum(labels) => {
+                        let label = labels.iter().find(|label| label.id == *id);
+                        label.map_or(Term::Other, |label| Term::Constant(label.name.clone()))
+                    }
+                    _ => Term::Other,
                 }
-                _ => Term::Other,
-            },
+            }
             ExprKind::Cast(_, modifier) => {
                 let term = self.term(&args[0], scope);
                 self.convert(&term, expr.ty, modifier);
@@ -121,13 +125,15 @@ impl<'a> Sketch<'a> {
                     _ => self.element(&terms[0]),
                 }
             }
-            ExprKind::Field(slot) => match (self.term(&args[0], scope), self.catalog.composite(args[0].ty)) {
-                (Term::Unknown(id, _), Some((_, row))) => {
-                    self.unknowns.field(id, &row.columns[*slot].name).into()
+            ExprKind::Field(slot) => {
+                match (self.term(&args[0], scope), self.catalog.composite(args[0].ty)) {
+                    (Term::Unknown(id, _), Some((_, row))) => {
+                        self.unknowns.field(id, &row.columns[*slot].name).into()
+                    }
+                    (Term::List(fields), _) => known(fields.get(*slot)),
+                    _ => Term::Other,
                 }
-                (Term::List(fields), _) => known(fields.get(*slot)),
-                _ => Term::Other,
-            },
+            }
             ExprKind::With => {
                 let subject = self.term(&args[0], scope);
                 scope.subjects.push(subject);
@@ -136,17 +142,23 @@ impl<'a> Sketch<'a> {
                 term
             }
             ExprKind::Coalesce => self.first_present(args, scope),
-            ExprKind::Case => self.branch(args, scope).map_or(Term::Other, |it| self.term(it, scope)),
+            ExprKind::Case => {
+                self.branch(args, scope).map_or(Term::Other, |it| self.term(it, scope))
+            }
             ExprKind::NullIf(_) if self.chance(self.mood.curiosity * self.mood.nulls) => {
                 let terms = self.terms(args, scope);
                 if self.equate(&terms[0], &terms[1]) { Term::Null } else { terms[0].clone() }
             }
-            ExprKind::Subquery(subquery) if !matches!(subquery.kind, SubqueryKind::Exists | SubqueryKind::Any) => {
+            ExprKind::Subquery(subquery)
+                if !matches!(subquery.kind, SubqueryKind::Exists | SubqueryKind::Any) =>
+            {
                 self.subquery(subquery, scope)
             }
             _ if self.is_test(expr) => {
-                let has_rows = expr.find(&|part| matches!(part.kind, ExprKind::Subquery(_))).is_some();
-                let truth = if has_rows { self.chance(self.mood.optional) } else { self.rng.bool() };
+                let has_rows =
+                    expr.find(&|part| matches!(part.kind, ExprKind::Subquery(_))).is_some();
+                let truth =
+                    if has_rows { self.chance(self.mood.optional) } else { self.rng.bool() };
                 let aims = has_rows || scope.is_check || self.chance(self.mood.curiosity);
                 match aims && self.attempt(|this| this.want(expr, truth, scope)) {
                     true => Term::Constant(u8::from(truth).to_string()),
@@ -306,19 +318,22 @@ impl<'a> Sketch<'a> {
         }
         let is_alike = |arg: &Expr| {
             let own = self.kind(arg.ty);
-            let are_times = [&own, &kind].iter().all(|it| matches!(it, Kind::Date | Kind::Timestamp));
+            let are_times =
+                [&own, &kind].iter().all(|it| matches!(it, Kind::Date | Kind::Timestamp));
             discriminant(&own) == discriminant(&kind) || are_times || kind == Kind::Any
         };
         let is_only = terms.len() == 1;
         let mut alike = terms.into_iter().zip(&expr.args).filter(|(_, arg)| is_alike(arg));
-        let open = alike.find(|(term, _)| is_only || matches!(term, Term::Unknown(..) | Term::List(_)));
+        let open =
+            alike.find(|(term, _)| is_only || matches!(term, Term::Unknown(..) | Term::List(_)));
         open.map_or(Term::Other, |(term, _)| term)
     }
 }
 
 /// Whether a function's first argument must be a JSON document.
 fn reads_json(name: &str) -> bool {
-    let builds = ["array", "object", "quote", "build", "agg"].iter().any(|word| name.contains(word));
+    let builds =
+        ["array", "object", "quote", "build", "agg"].iter().any(|word| name.contains(word));
     name.starts_with("json") && !builds
 }
 

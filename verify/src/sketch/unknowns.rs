@@ -169,7 +169,8 @@ impl Unknowns {
 
     pub(super) fn set_null(&mut self, id: Id, is_null: bool) -> bool {
         let known = self.get(id).is_null;
-        known.map_or_else(|| self.change(id).is_null.insert(is_null) == &is_null, |it| it == is_null)
+        known
+            .map_or_else(|| self.change(id).is_null.insert(is_null) == &is_null, |it| it == is_null)
     }
 
     /// Applies a change, unless it leaves the unknown without a possible value.

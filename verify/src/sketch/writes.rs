@@ -34,7 +34,9 @@ impl<'a> Sketch<'a> {
                 let Some(arm) = self.rng.choice(arms) else { return true };
                 let (old, mut granted) = match (&arm.action, arm.when) {
                     (MergeAction::Insert(_), _) => (Vec::new(), self.rel(source, scope)),
-                    (_, MergeMatch::Matched) => self.target(write, Some(source), Some(condition), scope),
+                    (_, MergeMatch::Matched) => {
+                        self.target(write, Some(source), Some(condition), scope)
+                    }
                     _ => self.target(write, None, None, scope),
                 };
                 granted &= arm.condition.iter().all(|it| self.want(it, true, scope));
@@ -92,7 +94,10 @@ impl<'a> Sketch<'a> {
         }
         let count = self.catalog.relation(write.target.relation).columns.len();
         let mut row = vec![Term::Other; count];
-        values.iter().filter(|(slot, _)| *slot < count).for_each(|(slot, it)| row[*slot] = it.clone());
+        values
+            .iter()
+            .filter(|(slot, _)| *slot < count)
+            .for_each(|(slot, it)| row[*slot] = it.clone());
         let granted = self.store(write.target.relation, values);
         (row, granted)
     }
@@ -112,7 +117,13 @@ impl<'a> Sketch<'a> {
     }
 
     /// Puts a row in the way of an INSERT that handles conflicts.
-    fn rival(&mut self, write: &'a Write, conflict: &'a OnConflict, new: &[Term], scope: &mut Scope<'a>) {
+    fn rival(
+        &mut self,
+        write: &'a Write,
+        conflict: &'a OnConflict,
+        new: &[Term],
+        scope: &mut Scope<'a>,
+    ) {
         let indexes = self.catalog.relation(write.target.relation).indexes.iter();
         let is_arbiter = |name| conflict.arbiters.is_empty() || conflict.arbiters.contains(name);
         let arbiters: Vec<_> = indexes.filter(|it| it.unique && is_arbiter(&it.name)).collect();

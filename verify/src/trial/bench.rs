@@ -18,7 +18,12 @@ pub(super) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub(super) fn new(connection: &'a mut Connection, catalog: &'a Catalog, dialect: Dialect, facts: &'a Facts) -> Self {
+    pub(super) fn new(
+        connection: &'a mut Connection,
+        catalog: &'a Catalog,
+        dialect: Dialect,
+        facts: &'a Facts,
+    ) -> Self {
         Bench { connection, catalog, dialect, facts, ended: None }
     }
 
@@ -51,7 +56,8 @@ impl<'a> Bench<'a> {
         if let Some(error) = &self.ended {
             return Ok(Err(error.clone()));
         }
-        let script = format!("SAVEPOINT s; {}; RELEASE SAVEPOINT s", self.statements(step).join("; "));
+        let script =
+            format!("SAVEPOINT s; {}; RELEASE SAVEPOINT s", self.statements(step).join("; "));
         let outcome = unless_fatal(self.connection.script(&script))?;
         if let Err(error) = &outcome {
             self.undo_statement(|| error.clone())?;
@@ -73,7 +79,8 @@ impl<'a> Bench<'a> {
         let mut resolved = arguments.to_vec();
         for (value, param) in resolved.iter_mut().zip(&self.facts.params) {
             if let Value::Read(query) = value {
-                let read = self.run(query, &[])?.ok().and_then(|it| it.rows.into_iter().flatten().next());
+                let read =
+                    self.run(query, &[])?.ok().and_then(|it| it.rows.into_iter().flatten().next());
                 match read.flatten() {
                     None if !param.optional => return Ok(None),
                     text => *value = Value::Given(Argument::typed(&param.ty.name, text.as_deref())),
@@ -84,7 +91,10 @@ impl<'a> Bench<'a> {
     }
 
     /// Runs the query, and undoes what it wrote.
-    pub(super) fn execute(&mut self, arguments: &[Value]) -> Result<Result<(Rows, Vec<Contradiction>)>> {
+    pub(super) fn execute(
+        &mut self,
+        arguments: &[Value],
+    ) -> Result<Result<(Rows, Vec<Contradiction>)>> {
         let (sql, arguments) = self.bound(arguments);
         Ok(self.run(&sql, &arguments)?.map(|rows| {
             let mut found = hold(self.connection.backend(), self.facts, &rows);
@@ -145,10 +155,17 @@ impl<'a> Bench<'a> {
     pub(super) fn spelled_arguments(&self, values: &[Value]) -> Vec<(String, String)> {
         let mark = if self.dialect == Dialect::Postgres { '$' } else { '?' };
         let params = self.facts.params.iter().enumerate().map(|(position, param)| {
-            let name = param.name.as_ref().map_or(format!("{mark}{}", position + 1), |it| format!(":{it}"));
+            let name = param
+                .name
+                .as_ref()
+                .map_or(format!("{mark}{}", position + 1), |it| format!(":{it}"));
             let arguments = self.arguments(values, position);
-            let literals: Vec<_> = arguments.iter().map(|it| literal(self.dialect, &param.ty.name, it)).collect();
-            (name, if param.list { format!("({})", literals.join(", ")) } else { literals.concat() })
+            let literals: Vec<_> =
+                arguments.iter().map(|it| literal(self.dialect, &param.ty.name, it)).collect();
+            (
+                name,
+                if param.list { format!("({})", literals.join(", ")) } else { literals.concat() },
+            )
         });
         params.collect()
     }
@@ -166,18 +183,22 @@ impl<'a> Bench<'a> {
             (Step::Clear(table), _) => vec![format!("DELETE FROM {}", name(*table))],
             (Step::Refresh(view), _) => vec![format!("REFRESH MATERIALIZED VIEW {}", name(*view))],
             _ if inserts.len() < 2 => inserts,
-            (_, Dialect::Mysql) => around("SET foreign_key_checks = 0", &["SET foreign_key_checks = 1"]),
+            (_, Dialect::Mysql) => {
+                around("SET foreign_key_checks = 0", &["SET foreign_key_checks = 1"])
+            }
             (_, Dialect::Sqlite) => around("PRAGMA defer_foreign_keys = ON", &[]),
             _ => {
                 let last = inserts.pop().unwrap_or_default();
-                let members = inserts.iter().enumerate().map(|(at, it)| format!("row_{} AS ({it})", at + 1));
+                let members =
+                    inserts.iter().enumerate().map(|(at, it)| format!("row_{} AS ({it})", at + 1));
                 vec![format!("WITH {} {last}", members.collect::<Vec<_>>().join(", "))]
             }
         }
     }
 
     fn insert(&self, row: &Row) -> String {
-        let (table, name) = (self.catalog.relation(row.table), table_name(self.catalog, self.dialect, row.table));
+        let (table, name) =
+            (self.catalog.relation(row.table), table_name(self.catalog, self.dialect, row.table));
         let (mut columns, mut values, mut overriding) = (Vec::new(), Vec::new(), "");
         for cell in &row.cells {
             let column = &table.columns[cell.slot];
@@ -195,6 +216,10 @@ impl<'a> Bench<'a> {
         if columns.is_empty() && self.dialect != Dialect::Mysql {
             return format!("INSERT INTO {name} DEFAULT VALUES");
         }
-        format!("INSERT INTO {name} ({}){overriding} VALUES ({})", columns.join(", "), values.join(", "))
+        format!(
+            "INSERT INTO {name} ({}){overriding} VALUES ({})",
+            columns.join(", "),
+            values.join(", ")
+        )
     }
 }

@@ -84,10 +84,13 @@ impl<'a> Verifier<'a> {
         connection.set_timeout(TIME_LIMIT)?;
         let (catalog, dialect) = (inspect::catalog(project.schema()), project.config().dialect);
         let (partitions, seeded) = Default::default();
-        let mut verifier = Verifier { project, catalog, dialect, connection, loaded, partitions, seeded };
+        let mut verifier =
+            Verifier { project, catalog, dialect, connection, loaded, partitions, seeded };
         for (id, table) in catalog.relations.iter().filter(|(_, it)| it.is_table()) {
             let name = table_name(catalog, dialect, id);
-            let any = unless_fatal(verifier.connection.run(&format!("SELECT 1 FROM {name} LIMIT 1"), &[]))?;
+            let any = unless_fatal(
+                verifier.connection.run(&format!("SELECT 1 FROM {name} LIMIT 1"), &[]),
+            )?;
             verifier.seeded.extend(any.is_ok_and(|any| !any.rows.is_empty()).then_some(id));
             let has_bounds = table.is_partitioned() || !table.parents.is_empty();
             if has_bounds && verifier.connection.backend() == Backend::Postgres {
@@ -131,7 +134,8 @@ impl<'a> Verifier<'a> {
         let Some((plan, types)) = inspect::plan(self.project.schema(), sql) else {
             return not_verified("it has errors".to_owned());
         };
-        let (reach, statement) = (Reach::of(self.catalog, &plan), Statement::new(self.dialect, &facts.sql));
+        let (reach, statement) =
+            (Reach::of(self.catalog, &plan), Statement::new(self.dialect, &facts.sql));
         if let Some(reason) = self.obstacle(&statement, &reach, facts) {
             return not_verified(reason);
         }
@@ -143,7 +147,11 @@ impl<'a> Verifier<'a> {
         let contradictions = hold_description(backend, facts, &description);
         if !contradictions.is_empty() {
             let (statements, arguments) = Default::default();
-            return Ok(Verdict::Contradicted(vec![Refutation { contradictions, statements, arguments }]));
+            return Ok(Verdict::Contradicted(vec![Refutation {
+                contradictions,
+                statements,
+                arguments,
+            }]));
         }
         let subject = Subject {
             catalog: self.catalog,
@@ -155,16 +163,26 @@ impl<'a> Verifier<'a> {
         };
         let bench = Bench::new(&mut self.connection, self.catalog, self.dialect, facts);
         // A query's rows do not depend on which others are verified with it.
-        let own_seed = sql.bytes().fold(seed, |seed, byte| (seed ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let own_seed = sql
+            .bytes()
+            .fold(seed, |seed, byte| (seed ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
         Rounds::new(bench, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
     }
 
     fn obstacle(&self, statement: &Statement, reach: &Reach, facts: &Facts) -> Option<String> {
-        const QUERIES: [&str; 11] =
-            ["(", "call", "delete", "explain", "insert", "merge", "replace", "select", "update", "values", "with"];
+        const QUERIES: [&str; 11] = [
+            "(", "call", "delete", "explain", "insert", "merge", "replace", "select", "update",
+            "values", "with",
+        ];
         let verb = statement.word(0);
-        let refusal = self.loaded.screen.refusal(statement).filter(|_| !matches!(verb, "lock" | "show"));
-        if let Some(reason) = refusal.filter(|_| !matches!(verb, "begin" | "commit" | "rollback" | "savepoint" | "release" | "start" | "end")) {
+        let refusal =
+            self.loaded.screen.refusal(statement).filter(|_| !matches!(verb, "lock" | "show"));
+        if let Some(reason) = refusal.filter(|_| {
+            !matches!(
+                verb,
+                "begin" | "commit" | "rollback" | "savepoint" | "release" | "start" | "end"
+            )
+        }) {
             return Some(format!("it was not run: {reason}"));
         }
         // MySQL commits before most other statements, as a procedure of its may, and a pragma lasts.
@@ -176,9 +194,13 @@ impl<'a> Verifier<'a> {
             return Some("it was not run: a rollback would not undo it".to_owned());
         }
         let mut functions = reach.functions.iter().map(|id| self.catalog.function(*id));
-        let foreign = functions.find(|it| it.body.as_ref().is_some_and(|body| body.language != "sql"));
+        let foreign =
+            functions.find(|it| it.body.as_ref().is_some_and(|body| body.language != "sql"));
         if let Some(function) = foreign.filter(|_| self.connection.backend() == Backend::Engine) {
-            return Some(format!("the embedded engine cannot run {}, which is not written in SQL", function.name));
+            return Some(format!(
+                "the embedded engine cannot run {}, which is not written in SQL",
+                function.name
+            ));
         }
         self.loaded.gaps.obstacle(self.catalog, reach, !facts.columns.is_empty())
     }

@@ -60,11 +60,16 @@ impl<'a> Rounds<'a> {
         let mut rng = Rng::with_seed(seed);
         let has_overrides = forced_columns(self.bench.facts).next().is_some();
         for round in 0..MOST_ROUNDS {
-            let is_settled = !self.refutations.is_empty() || (self.shortcoming().is_none() && !has_overrides);
+            let is_settled =
+                !self.refutations.is_empty() || (self.shortcoming().is_none() && !has_overrides);
             let is_hopeless = self.failures.values().any(|(count, error)| {
-                error.sqlstate == "57014" || (error.kind == Fault::Unsupported && *count > 8 && self.runs == 0)
+                error.sqlstate == "57014"
+                    || (error.kind == Fault::Unsupported && *count > 8 && self.runs == 0)
             });
-            if (round >= ROUNDS && is_settled) || is_hopeless || self.refutations.len() >= MOST_REFUTATIONS {
+            if (round >= ROUNDS && is_settled)
+                || is_hopeless
+                || self.refutations.len() >= MOST_REFUTATIONS
+            {
                 break;
             }
             let mut world = sketch::world(self.subject, round, &mut rng);
@@ -73,9 +78,14 @@ impl<'a> Rounds<'a> {
                 world.steps.splice(0..0, seeded.map(|table| Step::Clear(*table)));
             }
             let is_stored = |view: &&RelationId| {
-                matches!(self.subject.catalog.relation(**view).kind, RelationKind::MaterializedView(..))
+                matches!(
+                    self.subject.catalog.relation(**view).kind,
+                    RelationKind::MaterializedView(..)
+                )
             };
-            world.steps.extend(self.reach.relations.iter().filter(is_stored).map(|it| Step::Refresh(*it)));
+            world
+                .steps
+                .extend(self.reach.relations.iter().filter(is_stored).map(|it| Step::Refresh(*it)));
             self.try_world(world, &mut rng)?;
         }
         Ok(self.verdict())
@@ -84,7 +94,8 @@ impl<'a> Rounds<'a> {
     fn try_world(&mut self, world: World, rng: &mut Rng) -> Result<()> {
         let Rounds { bench, refusals, failures, runs, hits, subject, .. } = self;
         // A statement such as SET has no rows to show for itself.
-        let is_utility = matches!(*subject.plan.root.op, Op::Utility(_)) && bench.facts.columns.is_empty();
+        let is_utility =
+            matches!(*subject.plan.root.op, Op::Utility(_)) && bench.facts.columns.is_empty();
         let cases = bench.briefly(|bench| {
             let (orphans, mut cases) = (bench.orphans()?, Vec::new());
             let steps = fill(bench, world.steps, refusals, rng)?;
@@ -98,7 +109,11 @@ impl<'a> Rounds<'a> {
                         let wrote = bench.facts.columns.is_empty() && result.affected > 0;
                         *runs += 1;
                         *hits += usize::from(!result.rows.is_empty() || wrote || is_utility);
-                        let case = || Case { steps: steps.clone(), arguments, contradictions: contradictions.clone() };
+                        let case = || Case {
+                            steps: steps.clone(),
+                            arguments,
+                            contradictions: contradictions.clone(),
+                        };
                         cases.extend((!contradictions.is_empty()).then(case));
                     }
                     Err(error) => {
@@ -122,13 +137,19 @@ impl<'a> Rounds<'a> {
         let case = case.shrink(&mut self.bench, &fault)?;
         let mut tables = case.steps.iter().flat_map(Step::rows).map(|row| row.table);
         let doubt = tables.find_map(|table| self.gaps.doubt(self.subject.catalog, table));
-        let mut statements: Vec<_> = case.steps.iter().flat_map(|it| self.bench.statements(it)).collect();
-        if self.subject.dialect == Dialect::Sqlite && case.steps.iter().any(|it| it.rows().len() > 1) {
+        let mut statements: Vec<_> =
+            case.steps.iter().flat_map(|it| self.bench.statements(it)).collect();
+        if self.subject.dialect == Dialect::Sqlite
+            && case.steps.iter().any(|it| it.rows().len() > 1)
+        {
             statements.insert(0, "BEGIN".to_owned());
             statements.push("COMMIT".to_owned());
         }
         let arguments = self.bench.spelled_arguments(&case.arguments);
-        self.refutations.push((Refutation { contradictions: case.contradictions, statements, arguments }, doubt));
+        self.refutations.push((
+            Refutation { contradictions: case.contradictions, statements, arguments },
+            doubt,
+        ));
         Ok(())
     }
 
@@ -154,25 +175,34 @@ impl<'a> Rounds<'a> {
         let failure = self.failures.values().max_by_key(|(count, _)| *count);
         let verb = if self.bench.facts.columns.is_empty() { "wrote" } else { "returned" };
         Some(match (failure, unfilled) {
-            (Some((_, error)), _) if error.kind == Fault::Unsupported => format!("it cannot run: {error}"),
+            (Some((_, error)), _) if error.kind == Fault::Unsupported => {
+                format!("it cannot run: {error}")
+            }
             (_, Some(unfilled)) => unfilled,
             _ if self.hits > 0 => "no row could be made for one of its tables".to_owned(),
             (Some((_, error)), _) if self.runs == 0 => format!("it failed every time: {error}"),
-            (Some((_, error)), _) => format!("it never {verb} a row in {} runs, and others failed: {error}", self.runs),
+            (Some((_, error)), _) => {
+                format!("it never {verb} a row in {} runs, and others failed: {error}", self.runs)
+            }
             (None, _) => format!("it never {verb} a row in {} runs", self.runs),
         })
     }
 
     fn verdict(self) -> Verdict {
         let shortcoming = self.shortcoming();
-        let (doubted, sure): (Vec<_>, Vec<_>) = self.refutations.into_iter().partition(|it| it.1.is_some());
+        let (doubted, sure): (Vec<_>, Vec<_>) =
+            self.refutations.into_iter().partition(|it| it.1.is_some());
         if !sure.is_empty() {
             return Verdict::Contradicted(sure.into_iter().map(|it| it.0).collect());
         }
         let doubt = doubted.iter().find_map(|it| it.1.as_ref());
-        let doubt = doubt.map(|doubt| format!("these rows contradict it, but may be impossible, as {doubt}"));
+        let doubt = doubt
+            .map(|doubt| format!("these rows contradict it, but may be impossible, as {doubt}"));
         match doubt.or(shortcoming) {
-            Some(reason) => Verdict::NotVerified { reason, suspicions: doubted.into_iter().map(|it| it.0).collect() },
+            Some(reason) => Verdict::NotVerified {
+                reason,
+                suspicions: doubted.into_iter().map(|it| it.0).collect(),
+            },
             None => Verdict::Verified { runs: self.runs, hits: self.hits },
         }
     }
@@ -193,7 +223,9 @@ fn fill(
         }
         let mut outcome = bench.apply(&step)?;
         for _ in 0..RETRIES {
-            let is_about_values = outcome.as_ref().is_err_and(|it| !matches!(&*it.sqlstate, "23503" | "23505" | "57014"));
+            let is_about_values = outcome
+                .as_ref()
+                .is_err_and(|it| !matches!(&*it.sqlstate, "23503" | "23505" | "57014"));
             if !is_about_values || !vary(&mut step, rng) {
                 break;
             }

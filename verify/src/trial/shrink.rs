@@ -30,7 +30,10 @@ impl Case {
             return Ok(self);
         }
         // MySQL does not check a cycle's foreign keys, so what they may refer to must stay.
-        let first = self.steps.iter().rposition(|it| bench.dialect == Dialect::Mysql && it.rows().len() > 1);
+        let first = self
+            .steps
+            .iter()
+            .rposition(|it| bench.dialect == Dialect::Mysql && it.rows().len() > 1);
         let first = first.map_or(0, |last| last + 1);
         self.drop_steps(bench, fault, first)?;
         for step in first..self.steps.len() {
@@ -47,7 +50,12 @@ impl Case {
     }
 
     /// Children come after their parents, so they go first.
-    fn drop_steps(&mut self, bench: &mut Bench<'_>, fault: &Contradiction, first: usize) -> Result<()> {
+    fn drop_steps(
+        &mut self,
+        bench: &mut Bench<'_>,
+        fault: &Contradiction,
+        first: usize,
+    ) -> Result<()> {
         for position in (first..self.steps.len()).rev() {
             let mut steps = self.steps.clone();
             steps.remove(position);
@@ -57,22 +65,37 @@ impl Case {
     }
 
     /// The cells that an INSERT could do without, by row and position. The culprit stays in view.
-    fn needless_cells(&self, bench: &Bench<'_>, fault: &Contradiction, step: usize) -> Vec<(usize, usize)> {
+    fn needless_cells(
+        &self,
+        bench: &Bench<'_>,
+        fault: &Contradiction,
+        step: usize,
+    ) -> Vec<(usize, usize)> {
         let origin = fault.column().and_then(|at| bench.facts.columns[at].origin.as_ref());
         let mut found = Vec::new();
         for (at, row) in self.steps[step].rows().iter().enumerate() {
             let table = bench.catalog.relation(row.table);
             for (position, cell) in row.cells.iter().enumerate() {
                 let column = &table.columns[cell.slot];
-                let is_culprit = origin.is_some_and(|it| it.table == table.name && it.column == column.name);
-                let is_optional = column.not_null.is_none() || !matches!(column.default, ColumnDefault::None);
-                found.extend((is_optional && !is_culprit && !cell.is_serial).then_some((at, position)));
+                let is_culprit =
+                    origin.is_some_and(|it| it.table == table.name && it.column == column.name);
+                let is_optional =
+                    column.not_null.is_none() || !matches!(column.default, ColumnDefault::None);
+                found.extend(
+                    (is_optional && !is_culprit && !cell.is_serial).then_some((at, position)),
+                );
             }
         }
         found
     }
 
-    fn leave_out(&mut self, bench: &mut Bench<'_>, fault: &Contradiction, step: usize, cells: &[(usize, usize)]) -> Result<bool> {
+    fn leave_out(
+        &mut self,
+        bench: &mut Bench<'_>,
+        fault: &Contradiction,
+        step: usize,
+        cells: &[(usize, usize)],
+    ) -> Result<bool> {
         let mut steps = self.steps.clone();
         let Step::Insert(rows) = &mut steps[step] else { return Ok(false) };
         cells.iter().for_each(|(row, cell)| rows[*row].cells[*cell].value = Value::Default);
@@ -80,7 +103,12 @@ impl Case {
     }
 
     /// Takes these steps for its own, if they all succeed and the fault still shows.
-    fn attempt(&mut self, bench: &mut Bench<'_>, fault: &Contradiction, steps: Vec<Step>) -> Result<bool> {
+    fn attempt(
+        &mut self,
+        bench: &mut Bench<'_>,
+        fault: &Contradiction,
+        steps: Vec<Step>,
+    ) -> Result<bool> {
         let found = bench.briefly(|bench| {
             let orphans = bench.orphans()?;
             for step in &steps {
