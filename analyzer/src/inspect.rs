@@ -8,7 +8,7 @@ use crate::schema::Schema;
 use crate::settings::Dialect;
 use crate::span::Span;
 use crate::stack::with_deep_stack;
-use crate::syntax::lexer::{Kind, tokenize};
+use crate::syntax::lexer::{Kind, tokenize_as};
 use crate::{algebraize, syntax};
 
 pub fn catalog(schema: &Schema) -> &Catalog {
@@ -18,7 +18,8 @@ pub fn catalog(schema: &Schema) -> &Catalog {
 /// A statement's tree, and the type of each parameter or of a list's elements.
 pub fn plan(schema: &Schema, sql: &str) -> Option<(Plan, Vec<TypeId>)> {
     with_deep_stack(|| {
-        let (statement, parameters) = syntax::statement::parse(sql).ok()?;
+        let (statement, parameters) =
+            syntax::statement::parse(schema.catalog.builtins.dialect(), sql).ok()?;
         let bound = algebraize::statement(&schema.catalog, &statement, &parameters).0?;
         let types = bound.params.into_values().map(|used| used.ty.unwrap_or(TypeId::UNKNOWN));
         Some((bound.plan, types.collect()))
@@ -43,8 +44,8 @@ pub enum WordKind {
     Other,
 }
 
-pub fn words(_dialect: Dialect, text: &str) -> Vec<Word> {
-    let words = tokenize(text, 0).into_iter().map(|token| {
+pub fn words(dialect: Dialect, text: &str) -> Vec<Word> {
+    let words = tokenize_as(dialect, text, 0).into_iter().map(|token| {
         let kind = match token.kind {
             Kind::Word | Kind::Operator | Kind::Punctuation => WordKind::Plain,
             Kind::QuotedName => WordKind::QuotedName,
