@@ -125,7 +125,7 @@ fn is_hand_written(path: &Path, text: &str) -> bool {
 }
 
 /// A reader sees the old file or the new one, never a part of either.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
     // If it is a symbolic link, the link stays and its target is replaced.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);

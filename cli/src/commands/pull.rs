@@ -1,7 +1,6 @@
 //! `rowproof pull`: a schema file from a live database.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -10,6 +9,7 @@ use rowproof_project::{CONFIG_FILE, Config, Diagnostic, up_scripts};
 use rowproof_verify::drift::{is_pulled, pull};
 
 use super::drift::{config_for, database_url};
+use super::generate;
 use crate::open::ProjectOptions;
 use crate::outcome::{Outcome, Status};
 use crate::terminal::Terminal;
@@ -89,7 +89,6 @@ fn has_statements(config: &Config, text: &str) -> bool {
     !rowproof_analyzer::split(config.dialect, text).statements.is_empty()
 }
 
-/// Writes the whole file or none of it.
 fn replace(path: &Path, text: &str) -> Outcome<()> {
     let old = fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     match &old {
@@ -102,15 +101,5 @@ fn replace(path: &Path, text: &str) -> Outcome<()> {
         Err(cause) if path.exists() => return Err(vec![Diagnostic::unreadable(path, cause)]),
         _ => {}
     }
-    let write = || {
-        let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
-        fs::create_dir_all(&folder)?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.tempfile_in(folder)?;
-        file.write_all(text.as_bytes())?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|cause| vec![Diagnostic::unwritable(path, &cause)])
+    generate::replace(path, text).map_err(|cause| vec![Diagnostic::unwritable(path, &cause)])
 }
