@@ -40,8 +40,11 @@ pub enum Change {
         expected: String,
         found: String,
     },
-    /// A view's query or a routine's body.
-    Rewritten,
+    /// A view's query or a routine's body, with a piece of each from where they part.
+    Rewritten {
+        expected: String,
+        found: String,
+    },
 }
 
 /// The differences in the order of their names. What is part of a missing or extra relation is left out.
@@ -131,7 +134,10 @@ impl Comparison<'_, '_> {
                 continue;
             }
             let change = match aspect {
-                Aspect::Text => Change::Rewritten,
+                Aspect::Text => {
+                    let [expected, found] = a.partings(b, self.constants);
+                    Change::Rewritten { expected, found }
+                }
                 _ => Change::Changed { expected: a.to_string(), found: b.to_string() },
             };
             // A second phrase of a definition would only say the same in other words.
@@ -199,6 +205,8 @@ impl Comparison<'_, '_> {
             || table.is_some_and(|table| table.uncertain)
             || name.kind != Kind::Column
                 && columns.iter().any(|column| self.expected.may_be_wrong_about(column));
+        let is_paired = !matches!(change, Change::Missing | Change::Extra);
+        let detail = if is_paired && name.kind == Kind::Relation { "" } else { detail };
         Difference {
             name: name.clone(),
             noun,

@@ -6,7 +6,7 @@ use super::phrase::{self, Phrase, UNKNOWN, either, list};
 use super::tables;
 use crate::catalog::{Catalog, Column, Function, FunctionKind, TypeDef, TypeKind};
 use crate::ids::{FIRST_USER_ID, RelationId, SchemaId, TypeId};
-use crate::syntax::lexer::tokenize;
+use crate::syntax::lexer::{self, tokenize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -304,7 +304,11 @@ pub(super) fn body(function: &Function) -> String {
         Some(body) if body.text.is_empty() => UNKNOWN.into(),
         Some(body) => {
             let text = body.text.replace('\r', "").replace('\0', "\\0");
-            list(tokenize(&text, 0).iter().map(|token| token.text.as_ref()))
+            let words = tokenize(&text, 0).into_iter().map(|token| match token.kind {
+                lexer::Kind::Word => token.text.into_owned(),
+                _ => text[token.span.range()].to_owned(),
+            });
+            words.collect::<Vec<_>>().join(" ")
         }
         None => String::new(),
     }

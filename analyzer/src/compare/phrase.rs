@@ -34,6 +34,35 @@ impl Phrase {
                 _ => true,
             })
     }
+
+    /// A piece of each, from shortly before the first place where they differ.
+    pub(super) fn partings(&self, other: &Phrase, constants: &mut Constants<'_>) -> [String; 2] {
+        const BEFORE: usize = 30;
+        const SHOWN: usize = 100;
+        let [ours, theirs] = [self, other].map(Phrase::lines);
+        let count =
+            ours.iter().zip(&theirs).take_while(|(a, b)| a.agrees_with(b, constants)).count();
+        let [ours, theirs] =
+            [ours, theirs].map(|lines| lines.get(count).map(Phrase::to_string).unwrap_or_default());
+        let start = ours
+            .chars()
+            .zip(theirs.chars())
+            .take_while(|(a, b)| a == b)
+            .count()
+            .saturating_sub(BEFORE);
+        [ours, theirs]
+            .map(|line| line.chars().skip(start).take(SHOWN).collect::<String>().trim().to_owned())
+    }
+
+    /// A line break within a constant ends no line.
+    fn lines(&self) -> Vec<Phrase> {
+        let mut marks = 0;
+        let lines = self.0.split(|c| {
+            marks += usize::from(c == MARK);
+            c == '\n' && marks % 3 == 0
+        });
+        lines.map(|line| Phrase(line.to_owned())).collect()
+    }
 }
 
 /// A constant such as `'users'::regclass` follows a rename on the server, and not in our catalog.

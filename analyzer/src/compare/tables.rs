@@ -3,7 +3,7 @@
 use super::objects::{Aspect, Kind, Name, Object, body, sized_type, type_name};
 use super::phrase::{self, UNKNOWN, either, list};
 use crate::Dialect;
-use crate::algebra::ExprKind;
+use crate::algebra::{Expr, ExprKind};
 use crate::catalog::{
     Catalog, Check, Column, ColumnDefault, ForeignKey, Index, IndexConstraint, IndexKey, Relation,
     RelationKind, Rule, StoredExpr, Timing, Trigger, TypeKind,
@@ -225,6 +225,17 @@ impl Table<'_> {
         }
     }
 
+    /// The server leaves out a COLLATE that only repeats the column's own.
+    fn key(&self, expr: &StoredExpr) -> String {
+        if let Some(Expr { kind: ExprKind::Collate(id), args, .. }) = expr.bound.as_deref()
+            && let Some(column) = args[0].column().map(|id| &self.relation.columns[id.0])
+            && self.own_collation(column) == Some(*id)
+        {
+            return column.name.clone();
+        }
+        self.expression(expr)
+    }
+
     fn index(&self, index: &Index) -> Object {
         let noun = match index.constraint {
             Some(IndexConstraint::PrimaryKey) => "primary key",
@@ -241,7 +252,7 @@ impl Table<'_> {
         let keys = index.keys.iter().enumerate().map(|(at, key)| {
             let key = match key {
                 IndexKey::Column(slot) => self.relation.columns[*slot].name.clone(),
-                IndexKey::Expression(expr) => self.expression(expr),
+                IndexKey::Expression(expr) => self.key(expr),
             };
             let prefix = index.prefixes.get(at).copied().flatten().map(|it| format!("({it})"));
             let collation = index.collations.get(at).copied().flatten().filter(|_| index.unique);
@@ -256,13 +267,17 @@ impl Table<'_> {
         let object = self.part(Kind::Index, &index.name, noun, slots);
         let nulls = ("takes NULLs for equal", "takes NULLs for distinct");
         let columns = format!("reads ({})", list(&object.columns));
+        // Whether an index covers all partitions depends on those that a program has added.
+        let is_valid = index.valid || !index.unique && self.relation.is_partitioned();
+        let method = index.form.split(',').next().unwrap_or_default();
         Object { uncertain: index.uncertain, ..object }
             .say(Aspect::Definition, format!("is on ({})", list(keys)))
             .say(Aspect::Definition, columns)
             .say(Aspect::Definition, rows)
             .flag(Aspect::Definition, index.nulls_not_distinct, nulls.0, nulls.1)
             .say(Aspect::Force, timing(index.deferrable, index.initially_deferred))
-            .flag(Aspect::Force, index.valid, "is valid", "is invalid")
+            .flag(Aspect::Force, is_valid, "is valid", "is invalid")
+            .say(Aspect::Other, format!("uses the method {method}"))
             .say(Aspect::Other, format!("resolves a conflict by {}", resolution(index.on_conflict)))
     }
 

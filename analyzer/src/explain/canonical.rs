@@ -8,10 +8,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::Printer;
-use crate::algebra::{CastMethod, ColumnId, Expr, ExprKind, Plan, Rel, Scan};
+use super::{Node, Printer, list};
+use crate::algebra::{CastMethod, ColumnId, Expr, ExprKind, Op, Plan, Rel, Scan};
 use crate::catalog::{CastContext, Catalog, Collation, Column};
 use crate::dialect::Rules;
+use crate::ids::TypeId;
 
 /// It stands before a constant's type, between that and its text, and after it. No SQL has one.
 pub(crate) const MARK: char = '\0';
@@ -41,6 +42,12 @@ fn is_constant(expr: &Expr) -> bool {
     }
 }
 
+/// The finest field in the mask of an interval's modifier.
+fn last_field(mask: i32) -> &'static str {
+    let fields = [(12, "second"), (11, "minute"), (10, "hour"), (3, "day"), (1, "month")];
+    fields.iter().find(|(bit, _)| mask & (1 << bit) != 0).map_or("year", |(_, name)| name)
+}
+
 fn operands<'a>(expr: &'a Expr, kind: &ExprKind) -> Vec<&'a Expr> {
     match expr.kind == *kind {
         true => expr.args.iter().flat_map(|arg| operands(arg, kind)).collect(),
@@ -68,11 +75,24 @@ impl<'a> Printer<'a> {
     pub(super) fn canonical_expr(&self, expr: &'a Expr) -> Option<String> {
         let operand = || self.expr(&expr.args[0]);
         Some(match &expr.kind {
-            ExprKind::Literal(text) => {
-                let ty = self.catalog.type_def(expr.ty);
-                let (schema, name) = (&self.catalog.schemas[&ty.schema], &ty.name);
-                format!("{MARK}{schema}.{name}{MARK}{}{MARK}", text.replace(MARK, "\\0"))
+            ExprKind::Literal(text) => self.constant(expr.ty, text),
+            // `INTERVAL '2' DAY` comes back as two days.
+            ExprKind::Cast(_, modifier) if expr.ty == TypeId::INTERVAL && !modifier.is_empty() => {
+                match &expr.args[0].kind {
+                    ExprKind::Literal(text) if text.parse::<f64>().is_ok() => {
+                        self.constant(expr.ty, &format!("{text} {}", last_field(modifier[0])))
+                    }
+                    _ => operand(),
+                }
             }
+            ExprKind::Call { function, spread: true } => {
+                let (last, others) = expr.args.split_last()?;
+                let spread = Some(last.without_casts()).filter(|it| it.kind == ExprKind::Array)?;
+                let args = list(others.iter().chain(&spread.args), |arg| self.expr(arg));
+                format!("{}({args})", self.catalog.function(*function).name)
+            }
+            // The server writes out the clauses that were left to their defaults.
+            ExprKind::Special(special) => format!("{}({})", special.name, self.exprs(&expr.args)),
             ExprKind::Cast(method, _) if self.goes_without_saying(*method, expr) => operand(),
             ExprKind::Collate(Collation::BUILT_IN) => operand(),
             // With the casts gone, only this tells `n / 2` from `n::numeric / 2`.
@@ -95,6 +115,35 @@ impl<'a> Printer<'a> {
             },
             _ => return None,
         })
+    }
+
+    fn constant(&self, ty: TypeId, text: &str) -> String {
+        let ty = self.catalog.type_def(ty);
+        let (schema, name) = (&self.catalog.schemas[&ty.schema], &ty.name);
+        format!("{MARK}{schema}.{name}{MARK}{}{MARK}", text.replace(MARK, "\\0"))
+    }
+
+    /// `None` for an operator that is shown as usual.
+    pub(super) fn canonical_rel(&self, rel: &'a Rel) -> Option<Node> {
+        match &*rel.op {
+            Op::Alias { input, .. } => Some(self.rel(input)),
+            Op::Lock { input, .. } => Some(self.node(&[input], || "Lock".to_owned())),
+            // A view that is a VALUES list comes back as a query that reads the list.
+            Op::Projection { input, columns } => {
+                let Op::Alias { input, .. } = &*input.op else { return None };
+                let Op::Values { columns: own, .. } = &*input.op else { return None };
+                let read = columns.iter().map(|(_, value)| value.column());
+                read.eq(own.iter().copied().map(Some)).then(|| {
+                    let node = self.rel(input);
+                    let labels =
+                        columns.iter().zip(own).map(|((new, _), old)| (*new, self.column(*old)));
+                    let labels: Vec<_> = labels.collect();
+                    self.labels.iter().for_each(|all| all.borrow_mut().extend(labels.clone()));
+                    node
+                })
+            }
+            _ => None,
+        }
     }
 
     fn goes_without_saying(&self, method: CastMethod, cast: &Expr) -> bool {

@@ -120,7 +120,9 @@ impl<'a> Printer<'a> {
 
     pub(super) fn sort_keys(&self, keys: &'a [SortKey]) -> String {
         list(keys, |key| {
-            let using = key.using.map(|id| format!(" USING {}", self.catalog.operator(id).name));
+            // The server writes `USING <` and `USING >` as the directions that they are.
+            let using = key.using.filter(|_| self.labels.is_none());
+            let using = using.map(|id| format!(" USING {}", self.catalog.operator(id).name));
             let direction = using.as_deref().unwrap_or(if key.descending { " DESC" } else { "" });
             let nulls = match (key.descending, key.nulls_first) {
                 (false, true) => " NULLS FIRST",

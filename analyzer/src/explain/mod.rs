@@ -113,6 +113,9 @@ impl<'a> Printer<'a> {
     }
 
     fn rel(&self, rel: &'a Rel) -> Node {
+        if let Some(node) = self.labels.as_ref().and_then(|_| self.canonical_rel(rel)) {
+            return node;
+        }
         let cte = |index: &usize, ids: &[ColumnId]| {
             format!("{} ({})", self.plan.ctes[*index].name, self.columns(ids))
         };
@@ -194,7 +197,6 @@ impl<'a> Printer<'a> {
                 };
                 format!("Lock {}", list(locks, lock))
             }),
-            Op::Alias { input, .. } if self.labels.is_some() => self.rel(input),
             Op::Alias { input, name, .. } => self.node(&[input], || format!("Alias {name}")),
             Op::Join(join) => self.node(&[&join.left, &join.right], || {
                 let lateral = if join.lateral { " LATERAL" } else { "" };

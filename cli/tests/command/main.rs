@@ -3,6 +3,7 @@
 mod check;
 mod check_sqlx;
 mod describe;
+mod drift;
 mod generate;
 mod init;
 mod sandbox;

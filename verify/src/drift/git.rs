@@ -52,6 +52,17 @@ fn output(command: &mut Command) -> std::result::Result<Vec<u8>, String> {
     if output.status.success() { Ok(output.stdout) } else { Err(complaint.to_owned()) }
 }
 
+/// `root` and then `../` some times, without the folders that this leaves again.
+fn upward(root: &Path, steps: &str) -> PathBuf {
+    Path::new(steps).components().fold(root.to_owned(), |mut path, step| {
+        match path.file_name().is_some() && !path.is_symlink() {
+            true => _ = path.pop(),
+            false => path.push(step),
+        }
+        path
+    })
+}
+
 impl Copy {
     /// `named` are files that are wanted whatever their extension.
     pub(super) fn of(root: &Path, reference: &str, named: &[PathBuf]) -> Result<Copy> {
@@ -84,7 +95,7 @@ impl Copy {
         let folder =
             folder.map_err(|cause| cannot(format!("cannot make a temporary folder: {cause}")))?;
         let copy =
-            Copy { folder, top: root.join(up), prefix: prefix.into(), root: root.to_owned() };
+            Copy { folder, top: upward(root, up), prefix: prefix.into(), root: root.to_owned() };
         copy.fill(&entries, named).map_err(|cause| cannot(cause.to_string()))?;
         Ok(copy)
     }

@@ -17,7 +17,7 @@ fn predicate(difference: &Difference, side: Found) -> String {
         (Change::Extra, Found::Database) => "is not in the schema".to_owned(),
         (Change::Extra, Found::Later) => "is new".to_owned(),
         (Change::Renamed(name), _) => format!("has been renamed to {name}"),
-        (Change::Rewritten, _) => "has another definition".to_owned(),
+        (Change::Rewritten { .. }, _) => "has another definition".to_owned(),
         (Change::Changed { found, .. }, Found::Database) => found.clone(),
         (Change::Changed { found, .. }, Found::Later) => match found.strip_prefix("is ") {
             Some(rest) => format!("is now {rest}"),
@@ -32,6 +32,9 @@ pub(super) fn sentence(difference: &Difference, side: Found) -> String {
     match (&difference.change, side) {
         (Change::Changed { expected, .. }, Found::Database) => {
             format!("{subject} {predicate}, but in the schema it {expected}")
+        }
+        (Change::Rewritten { expected, found }, Found::Database) => {
+            format!("{subject} {predicate}: it has `{found}` where the schema has `{expected}`")
         }
         _ => format!("{subject} {predicate}"),
     }

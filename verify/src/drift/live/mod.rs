@@ -6,9 +6,9 @@ mod mysql;
 mod postgres;
 mod sqlite;
 
-use rowproof_analyzer::Schema;
 use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::compare::{self, Name};
+use rowproof_analyzer::{Code, Schema};
 use rowproof_project::Config;
 
 use super::ledger::is_bookkeeping;
@@ -75,7 +75,11 @@ impl Live {
             script += &terminated(&definition.sql);
             ends.push(script.len());
         }
-        let errors = schema.apply(&script).into_iter().filter(|found| found.is_error());
+        // An error that follows from an earlier one is only a warning.
+        let errors = schema
+            .apply(&script)
+            .into_iter()
+            .filter(|found| found.code != Code::UnfollowedStatement);
         let unreadable = errors.map(|error| {
             let position = ends.partition_point(|end| *end <= error.span.start());
             Unreadable { position: position.min(ends.len().saturating_sub(1)), why: error.message }

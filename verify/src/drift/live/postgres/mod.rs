@@ -3,7 +3,7 @@
 //! The SQL files beside this one write the statements. They are put in the order of their phases,
 //! and each after those that `pg_depend` says it needs.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use rowproof_analyzer::compare::{Kind, Name};
 
@@ -32,6 +32,11 @@ const SEARCH_PATH: &str =
     FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase, unnest(setconfig) setting
     WHERE datname = current_database() AND setrole = 0 AND setting ~ '^search_path=.'";
 
+/// For each view, one that has only its columns.
+const STAND_INS: &str = "SELECT c.oid, format('CREATE VIEW %s AS SELECT %s', c.oid::regclass,
+        string_agg(format('NULL::%s AS %I', format_type(atttypid, atttypmod), attname), ', ' ORDER BY attnum))
+    FROM pg_class c JOIN pg_attribute ON attrelid = c.oid WHERE relkind = 'v' AND c.oid >= 16384 GROUP BY c.oid";
+
 pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     connection.script(BEGIN)?;
     let mut rows = Vec::new();
@@ -39,6 +44,7 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
         rows.extend(texts::<7>(connection, &format!("{SCOPE}{listing}"))?);
     }
     let (needs, path) = (texts::<2>(connection, NEEDS)?, texts::<1>(connection, SEARCH_PATH)?);
+    let stand_ins = texts::<2>(connection, STAND_INS)?;
     connection.script("COMMIT")?;
 
     rows.sort_by_cached_key(|row| (row[1].parse::<u8>().unwrap_or_default(), row[3..].to_vec()));
@@ -49,12 +55,15 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     }
     let creator = |id: &String| creators.get(id.as_str()).copied();
     let needs = needs.iter().filter_map(|[id, needed]| creator(id).zip(creator(needed)));
-    let order = in_order(rows.len(), needs);
+    let needs: Vec<_> = needs.filter(|(own, needed)| own != needed).collect();
+    let stand_ins = stand_ins.into_iter().filter_map(|[id, sql]| Some((creator(&id)?, sql)));
+    let statements = without_cycles(&rows, &needs, stand_ins.collect());
 
     let mut live = Live { search_path: path.into_iter().flatten().next(), ..Live::default() };
     // A body that is a string may name what comes later.
     live.preamble = "SET check_function_bodies = false;\n\n";
-    for [_, _, kind, schema, owner, part, sql] in order.into_iter().map(|at| &rows[at]) {
+    for (position, sql) in statements {
+        let [_, _, kind, schema, owner, part, _] = &rows[position];
         let (known, has_part) =
             kind_named(kind).map_or((Kind::Relation, false), |it| (it, it.is_part()));
         let name = Name::new(known, schema, owner, if has_part { part } else { "" });
@@ -63,9 +72,35 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
             "parsed routine" => live.parsed_routines.push(name.clone()),
             _ => {}
         }
-        live.definitions.push(Definition { name, sql: sql.clone() });
+        live.definitions.push(Definition { name, sql });
     }
     Ok(live)
+}
+
+/// Each row's position and statement, in order. A view that is needed before its own query can be
+/// written, as by a function that it calls, has a stand-in until then.
+fn without_cycles(
+    rows: &[[String; 7]],
+    needs: &[(usize, usize)],
+    mut stand_ins: HashMap<usize, String>,
+) -> Vec<(usize, String)> {
+    let (mut statements, mut replaced, mut views) =
+        (Vec::new(), HashSet::new(), HashMap::<_, Vec<_>>::new());
+    for (own, needed) in needs.iter().filter(|(_, needed)| stand_ins.contains_key(needed)) {
+        views.entry(*own).or_default().push(*needed);
+    }
+    for position in in_order(rows.len(), needs.iter().copied()) {
+        stand_ins.remove(&position);
+        for view in views.remove(&position).unwrap_or_default() {
+            if let Some(sql) = stand_ins.remove(&view) {
+                replaced.insert(view);
+                statements.push((view, sql));
+            }
+        }
+        let verb = if replaced.contains(&position) { "CREATE OR REPLACE" } else { "CREATE" };
+        statements.push((position, rows[position][6].replacen("CREATE", verb, 1)));
+    }
+    statements
 }
 
 fn kind_named(word: &str) -> Option<Kind> {

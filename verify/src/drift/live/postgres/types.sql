@@ -3,6 +3,10 @@
     SELECT t.*, space, typname::text AS name, t.oid::regtype::text AS qualified
     FROM pg_type t JOIN spaces s ON s.oid = typnamespace
     WHERE t.oid >= 16384 AND t.oid NOT IN (TABLE implied)
+), domain_checks AS (
+    SELECT oid, contypid, conname, format('CONSTRAINT %I %s', conname, pg_get_constraintdef(oid)) AS text,
+        convalidated AND oid NOT IN (TABLE callers) AS inline
+    FROM pg_constraint WHERE contypid IN (SELECT oid FROM types) AND contype = 'c'
 )
 SELECT ARRAY[oid], 1, 'schema', '', space, '', format('CREATE SCHEMA %I', space)
 FROM spaces WHERE space NOT IN ('pg_catalog', 'information_schema', 'public')
@@ -60,12 +64,13 @@ SELECT ARRAY[t.oid, t.typarray, m.oid, m.typarray], 4, 'type', space, name, '',
     format('CREATE TYPE %s AS RANGE (SUBTYPE = %s, MULTIRANGE_TYPE_NAME = %s)', qualified, rngsubtype::regtype, m.oid::regtype)
 FROM types t JOIN pg_range ON rngtypid = t.oid JOIN pg_type m ON m.oid = rngmultitypid
 UNION ALL
-SELECT ARRAY[t.oid, t.typarray], 4, 'type', space, name, '', concat(
+SELECT ARRAY[t.oid, t.typarray] || ids, 4, 'type', space, name, '', concat(
     'CREATE DOMAIN ', qualified, ' AS ', format_type(t.typbasetype, t.typtypmod),
     (SELECT clause FROM collations WHERE oid = t.typcollation AND oid <> b.typcollation),
-    ' DEFAULT ' || pg_get_expr(t.typdefaultbin, 0), CASE WHEN t.typnotnull THEN ' NOT NULL' END)
-FROM types t JOIN pg_type b ON b.oid = t.typbasetype
+    ' DEFAULT ' || pg_get_expr(t.typdefaultbin, 0), CASE WHEN t.typnotnull THEN ' NOT NULL' END, checks)
+FROM types t JOIN pg_type b ON b.oid = t.typbasetype, LATERAL (
+    SELECT array_agg(oid) AS ids, string_agg(E'\n    ' || text, '' ORDER BY conname) AS checks
+    FROM domain_checks WHERE contypid = t.oid AND inline) c
 UNION ALL
-SELECT ARRAY[c.oid], 8, 'type', space, name, '',
-    format('ALTER DOMAIN %s ADD CONSTRAINT %I %s', qualified, conname, pg_get_constraintdef(c.oid))
-FROM types t JOIN pg_constraint c ON contypid = t.oid AND contype = 'c'
+SELECT ARRAY[c.oid], 5, 'type', space, name, '', format('ALTER DOMAIN %s ADD %s', qualified, text)
+FROM types t JOIN domain_checks c ON contypid = t.oid WHERE NOT inline
