@@ -12,17 +12,18 @@ use crate::infer::{self, Argument};
 use crate::syntax::statement;
 
 pub(crate) fn algebra(catalog: &Catalog, sql: &str) -> Option<String> {
-    let (statement, parameters) = statement::parse(catalog.builtins.dialect(), sql).ok()?;
-    let (algebraized, _) = algebraize::statement(catalog, &statement, &parameters);
+    let (statements, parameters) = statement::parse_all(catalog.builtins.dialect(), sql).ok()?;
+    let (algebraized, _) = algebraize::statements(catalog, &statements, &parameters);
     Some(explain::tree(catalog, &algebraized?.plan))
 }
 
 pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
-    let (statement, parameters) = match statement::parse(catalog.builtins.dialect(), sql) {
+    let (statements, parameters) = match statement::parse_all(catalog.builtins.dialect(), sql) {
         Ok(parsed) => parsed,
         Err(error) => return Analysis { facts: None, diagnostics: vec![error] },
     };
-    let (algebraized, mut diagnostics) = algebraize::statement(catalog, &statement, &parameters);
+    let span = statements[0].span.to(statements[statements.len() - 1].span);
+    let (algebraized, mut diagnostics) = algebraize::statements(catalog, &statements, &parameters);
     let facts = algebraized.map(|Algebraized { plan, params }| {
         let params =
             params.into_values().zip(parameters.written.values()).map(|(used, written)| Param {
@@ -54,12 +55,12 @@ pub(crate) fn analyze(catalog: &Catalog, sql: &str) -> Analysis {
         });
         if proof.cardinality == Cardinality::ExactlyZero && !plan.outputs.is_empty() {
             let message = format!("this query never returns a row: {}", proof.cardinality_reason);
-            diagnostics.push(Diagnostic::warning(Code::NoRows, statement.span, message));
+            diagnostics.push(Diagnostic::warning(Code::NoRows, span, message));
         }
-        let (sql, placeholders) = parameters.server_sql(statement.span);
+        let (sql, placeholders) = parameters.server_sql(span);
         Facts {
             dialect: catalog.builtins.dialect(),
-            sets_rowid: sets_rowid(catalog, &plan),
+            sets_rowid: statements.len() == 1 && sets_rowid(catalog, &plan),
             sql,
             placeholders,
             params,

@@ -31,7 +31,7 @@ mod write;
 use std::collections::BTreeMap;
 
 pub(crate) use binder::ParamUse;
-use binder::{Binder, Bound};
+use binder::{Binder, Bound, consequence};
 pub(crate) use convert::type_named;
 use scope::{Clause, Range};
 pub(crate) use write::underlying_column;
@@ -56,10 +56,20 @@ pub(crate) fn statement(
     statement: &ast::Statement,
     parameters: &Parameters,
 ) -> (Option<Algebraized>, Vec<Diagnostic>) {
+    statements(catalog, std::slice::from_ref(statement), parameters)
+}
+
+/// The same for statements that are run in turn. The plan is that of the one that gives rows, or
+/// else of the last.
+pub(crate) fn statements(
+    catalog: &Catalog,
+    statements: &[ast::Statement],
+    parameters: &Parameters,
+) -> (Option<Algebraized>, Vec<Diagnostic>) {
     let bind = |params| {
         let mut binder = Binder::new(catalog, Rules::of(catalog).typing);
         binder.params = Some(params);
-        let bound = binder.in_level(|binder| binder.statement(statement));
+        let bound = binder.in_turn(statements);
         (binder.recover(bound), binder)
     };
     let (mut bound, mut binder) = bind(BTreeMap::new());
@@ -171,6 +181,17 @@ pub(crate) fn stored_expr(
 }
 
 impl Binder<'_> {
+    fn in_turn(&mut self, statements: &[ast::Statement]) -> Result<Bound> {
+        let all = self.each(statements, |binder, one| binder.in_level(|b| b.statement(one)))?;
+        let mut giving = all.iter().zip(statements).filter(|(bound, _)| !bound.outputs.is_empty());
+        if let Some((_, second)) = giving.nth(1) {
+            let message = "only one statement of a query can give rows, but this is a second";
+            let error = Diagnostic::error(Code::NotAllowed, second.span, message);
+            return Err(error.help("make it a query of its own"));
+        }
+        all.into_iter().max_by_key(|bound| !bound.outputs.is_empty()).ok_or_else(consequence)
+    }
+
     fn first_error<T>(&mut self, result: Result<T>) -> Result<T> {
         match self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
             Some(error) => Err(error.clone()),

@@ -102,6 +102,10 @@ impl Query {
             let error =
                 Diagnostic::error("missing-statement", format!("`{name}` has no statement"));
             faults.push(error.at(name_place.clone()).with_help("write its SQL below this line"));
+        } else if let [_, .., last] = outline.statements[..]
+            && dialect.takes_several_statements()
+        {
+            sql = body.part(statement.start..last.end());
         } else if let Some(second) = outline.statements.get(1) {
             let message = format!("`{name}` has more than one statement");
             let error = Diagnostic::error("unnamed-statement", message).with_help(NAME_IT);

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
 
+use rusqlite::fallible_iterator::FallibleIterator;
 use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, Row, Savepoint, Transaction};
+use rusqlite::{Batch, Connection, Row, Savepoint, Statement, Transaction};
 
 use super::sqlite;
 use crate::codec::datum::{Datum, Habit};
@@ -45,16 +46,33 @@ impl SharedBlockingDriver for Connection {
 
 async fn fetch(connection: &Connection, request: &Request, sink: &mut dyn Sink) -> Result<u64> {
     let statement = sqlite::statement(request, Habit::Rusqlite);
-    let (mut kept, mut once);
-    let prepared = if statement.is_kept {
-        kept = connection.prepare_cached(&statement.sql)?;
-        &mut *kept
-    } else {
-        once = connection.prepare(&statement.sql)?;
-        &mut once
+    let mut values = statement.values.into_iter();
+    let (mut kept, mut once) = (None, None);
+    let prepared = match statement.is_kept {
+        true => connection.prepare_cached(&statement.sql).map(|one| &mut **kept.insert(one)),
+        false => connection.prepare(&statement.sql).map(|one| once.insert(one)),
     };
+    let mut changes = 0;
+    if let Err(rusqlite::Error::MultipleStatement) = prepared {
+        let mut batch = Batch::new(connection, &statement.sql);
+        while let Some(mut one) = batch.next()? {
+            changes += run(connection, &mut one, &mut values, sink).await?;
+        }
+    } else {
+        changes = run(connection, prepared?, &mut values, sink).await?;
+    }
+    sqlite::finish(request, sink, changes, connection.last_insert_rowid())
+}
+
+/// Runs a statement on as many of the values as it takes, and gives how many rows it changed.
+async fn run(
+    connection: &Connection,
+    prepared: &mut Statement<'_>,
+    values: impl Iterator<Item = Datum<'_>>,
+    sink: &mut dyn Sink,
+) -> Result<u64> {
     // `?2` alone has two parameters, and a declared one need not be used.
-    for (number, value) in (1..=prepared.parameter_count()).zip(statement.values) {
+    for (number, value) in (1..=prepared.parameter_count()).zip(values) {
         prepared.raw_bind_parameter(number, ToSqlOutput::Borrowed(argument(value)))?;
     }
     let only_reads = prepared.readonly();
@@ -63,8 +81,7 @@ async fn fetch(connection: &Connection, request: &Request, sink: &mut dyn Sink) 
         sink.accept_data(row)?;
         sink.pause().await;
     }
-    let changes = if only_reads { 0 } else { connection.changes() };
-    sqlite::finish(request, sink, changes, connection.last_insert_rowid())
+    Ok(if only_reads { 0 } else { connection.changes() })
 }
 
 fn argument(value: Datum<'_>) -> ValueRef<'_> {

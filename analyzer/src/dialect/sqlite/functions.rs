@@ -240,7 +240,7 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("matchinfo", "a[t", BLOB),
 
     call("avg", "r", REAL).aggregate(SkipsNulls).grows(Growth::Total).needs(|| Finite(0), NAN),
-    call("count", "[a", INTEGER).aggregate(Count),
+    call("count", "[a", INTEGER).aggregate(Count).grows(Growth::Natural),
     call("group_concat", "t[t", TEXT).aggregate(SkipsNullFirst),
     call("string_agg", "tt", TEXT).aggregate(SkipsNullFirst),
     call("json_group_array", "a", TEXT).aggregate(Never),

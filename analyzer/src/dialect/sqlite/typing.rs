@@ -240,17 +240,19 @@ impl Typing for SqliteTyping {
     }
 
     fn rewrite(&self, expr: &ast::Expr) -> Result<Option<ast::ExprKind>> {
-        let call = match &*expr.kind {
-            ast::ExprKind::Call(call) => call,
-            ast::ExprKind::Coalesce(items) if items.len() < 2 => {
-                return Err(wrong_count("coalesce", items.len(), expr.span));
-            }
-            _ => return Ok(None),
-        };
+        let ast::ExprKind::Call(call) = &*expr.kind else { return Ok(None) };
         Ok(match (call.name.name.text.as_str(), &call.args[..]) {
             // These are hints to the planner, and give their argument without its affinity.
             ("likely" | "unlikely", [arg]) | ("likelihood", [arg, _]) => {
                 Some(ast::ExprKind::Coalesce(vec![arg.value.clone()]))
+            }
+            // With a fitting number of arguments, the parser has made these into other forms.
+            (
+                name @ ("coalesce" | "ifnull" | "nullif" | "if" | "iif" | "likely" | "unlikely"
+                | "likelihood"),
+                args,
+            ) => {
+                return Err(wrong_count(name, args.len(), call.name.name.span));
             }
             ("count", []) if !call.star => {
                 Some(ast::ExprKind::Call(ast::Call { star: true, ..call.clone() }))

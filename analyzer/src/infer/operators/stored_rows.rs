@@ -111,8 +111,10 @@ impl<'a> Prover<'a> {
             let family = self.family(relation, false);
             let doubted =
                 family.table.doubted || family.descendants.iter().any(|table| table.doubted);
-            // Without views of its own making, the server does not say what it returns for one.
+            // Without views of its own making, the server does not say what it returns for a row
+            // that one already has.
             let opaque = !family.table.is_table()
+                && event != Event::Insert
                 && self.rules.structure.writes.views == WritableViews::None;
             if doubted
                 || opaque

@@ -257,7 +257,16 @@ impl<'a> Prover<'a> {
             IndexKey::Column(slot) => Some(row[*slot]),
             IndexKey::Expression(expr) => self.stored(expr, row, span),
         };
-        let keys: Vec<ValueId> = index.keys.iter().map(key).collect::<Option<_>>()?;
+        let mut keys: Vec<ValueId> = index.keys.iter().map(key).collect::<Option<_>>()?;
+        if self.rules.semantics.tells_collations_apart() {
+            for (key, collation) in keys.iter_mut().zip(&index.collations) {
+                if collation.is_some() {
+                    let ty = self.values.term(self.values[*key].term).ty;
+                    let collation = self.rules.semantics.column_collation(ty, *collation);
+                    *key = self.collated(*key, self.values.collating(collation));
+                }
+            }
+        }
         let mut listed =
             if index.nulls_not_distinct { Lit::TRUE } else { !self.values.any_null(&keys) };
         if let Some(predicate) = &index.predicate {

@@ -3,7 +3,7 @@
 use crate::algebra::{ColumnId, Expr, ExprKind, NullRule, Rel, WindowCall};
 use crate::catalog::FunctionKind;
 use crate::clauses::{Bound, Exclusion, Frame, FrameUnit};
-use crate::dialect::RowsRule;
+use crate::dialect::{Growth, RowsRule};
 use crate::ids::TypeId;
 use crate::infer::logic::{Lit, Time};
 use crate::infer::prover::Prover;
@@ -128,6 +128,11 @@ impl<'a> Prover<'a> {
         let traits = self.rules.semantics.call_traits(function);
         let facts = self.describe_aggregate(term, traits.growth, &intake.args, &rows.holds, since);
         rows.holds.extend(facts);
+        if rule == NullRule::Count && traits.growth == Growth::Natural {
+            let (counted, some) =
+                (self.values.logic.and(in_frame, intake.takes), self.values.at_least(term, 1));
+            rows.holds.push(self.values.logic.implies(counted, some));
+        }
         if function.kind == FunctionKind::Aggregate && spans_partition(window) {
             rows.dependencies.push(Dependency::new(key.clone(), vec![value]));
         }

@@ -49,6 +49,11 @@ pub(crate) struct Written {
 }
 
 impl Parameters {
+    /// `source` is the text that the tokens' spans refer to.
+    pub(crate) fn of(source: &str) -> Self {
+        Parameters { source: source.to_owned(), ..Parameters::default() }
+    }
+
     /// The part of the statement's text that `span` covers, as the server takes it.
     pub(crate) fn server_sql(&self, span: Span) -> (String, Vec<Placeholder>) {
         let (mut sql, mut placeholders, mut done) = (String::new(), Vec::new(), span.start());
@@ -86,9 +91,8 @@ pub(super) fn position(digits: &str) -> Option<usize> {
 }
 
 impl<'a> Parser<'a> {
-    /// Turns named parameters on. `source` is the text that the tokens' spans refer to.
-    pub(crate) fn with_parameters(mut self, source: &str) -> Result<Self> {
-        let mut parameters = Parameters { source: source.to_owned(), ..Parameters::default() };
+    /// Turns named parameters on. They follow those that are already in `parameters`.
+    pub(crate) fn with_parameters(mut self, mut parameters: Parameters) -> Result<Self> {
         if self.grammar.placeholders != Placeholders::Dollars {
             let tokens = self.number_parameters(&mut parameters)?;
             self = Parser::with_grammar(self.grammar, self.source, tokens);
@@ -104,7 +108,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn into_parameters(self) -> Parameters {
-        Parameters { warnings: self.warnings, ..self.parameters.unwrap_or_default() }
+        let mut parameters = self.parameters.unwrap_or_default();
+        parameters.warnings.extend(self.warnings);
+        parameters
     }
 
     /// Has the server get other text in the place of `span`.

@@ -13,11 +13,15 @@ use crate::syntax::definitions::{Column, Key, KeyKind, NewName, Options};
 type Columns<'a> = (Vec<(&'a str, &'a str)>, Vec<&'a str>);
 
 fn columns<'a>(module: &str, table: &'a str, args: &'a [Vec<String>]) -> Option<Columns<'a>> {
-    let untyped = |names: &[&'a str]| names.iter().map(|name| (*name, "")).collect();
+    let texts = |names: &[&'a str]| names.iter().map(|name| (*name, "TEXT")).collect();
+    let counts = |names: &[&'a str]| {
+        let ty = |name| if matches!(name, "term" | "col") { "TEXT" } else { "INTEGER" };
+        names.iter().map(|name| (*name, ty(*name))).collect()
+    };
     let is_option = |arg: &[String]| arg.get(1).is_some_and(|word| word == "=");
     let plain = args.iter().filter(|arg| !is_option(arg)).map(|arg| &*arg[0]);
     Some(match module {
-        "fts5" => (untyped(&plain.collect::<Vec<_>>()), vec![table, "rank"]),
+        "fts5" => (texts(&plain.collect::<Vec<_>>()), vec![table, "rank"]),
         "fts3" | "fts4" => {
             let names: Vec<_> =
                 plain.filter(|name| !name.eq_ignore_ascii_case("tokenize")).collect();
@@ -30,16 +34,20 @@ fn columns<'a>(module: &str, table: &'a str, args: &'a [Vec<String>]) -> Option<
             let language =
                 option("languageid").and_then(|arg| arg.get(2)).map_or("__langid", |name| name);
             (
-                untyped(if names.is_empty() { &["content"] } else { &names }),
+                texts(if names.is_empty() { &["content"] } else { &names }),
                 vec![table, "docid", language],
             )
         }
         "fts5vocab" => match &*args.last()?[0].to_ascii_lowercase() {
-            "row" => (untyped(&["term", "doc", "cnt"]), Vec::new()),
-            "col" => (untyped(&["term", "col", "doc", "cnt"]), Vec::new()),
-            _ => (untyped(&["term", "doc", "col", "offset"]), Vec::new()),
+            "row" => (counts(&["term", "doc", "cnt"]), Vec::new()),
+            "col" => (counts(&["term", "col", "doc", "cnt"]), Vec::new()),
+            _ => (counts(&["term", "doc", "col", "offset"]), Vec::new()),
         },
-        "fts4aux" => (untyped(&["term", "col", "documents", "occurrences"]), vec!["languageid"]),
+        "fts4aux" => {
+            let columns =
+                [("term", "TEXT"), ("col", ""), ("documents", "INT"), ("occurrences", "INT")];
+            (columns.into(), vec!["languageid"])
+        }
         "rtree" | "rtree_i32" => {
             let column = |(at, arg): (usize, &'a Vec<String>)| match &arg[..] {
                 [mark, name, ..] if mark == "+" => (&**name, ""),
@@ -83,9 +91,15 @@ impl Replay<'_> {
         };
         let column = |name: &str, ty| Column::new(made_up(name, span), type_called(ty, span));
         table.columns.extend(shown.into_iter().map(|(name, ty)| column(name, ty)));
-        table
-            .columns
-            .extend(hidden.into_iter().map(|name| Column { hidden: true, ..column(name, "") }));
+        table.columns.extend(hidden.into_iter().enumerate().map(|(at, name)| {
+            let ty = match name {
+                "rank" => "REAL",
+                // The column that has the table's name takes queries and commands.
+                _ if at == 0 && name != "languageid" => "",
+                _ => "INTEGER",
+            };
+            Column { hidden: true, ..column(name, ty) }
+        }));
         // An R*Tree's first column is its rowid.
         if let Some(first) = table.columns.first_mut().filter(|_| is_tree) {
             first.ty = type_called("INTEGER", span);
