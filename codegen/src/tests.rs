@@ -16,11 +16,27 @@ const SCHEMA: &str = "
     );
     CREATE TABLE \"Users\" (old_id int);";
 
+const SQLITE: &str = "dialect = 'sqlite'\n";
+const SQLITE_SCHEMA: &str = "
+    CREATE TABLE Users (
+        id INTEGER PRIMARY KEY, age BIGINT NOT NULL, admin BOOLEAN NOT NULL, seen datetime NOT NULL,
+        place GEOMETRY NOT NULL
+    );";
+
+const MYSQL: &str = "dialect = 'mysql'\n";
+const MYSQL_SCHEMA: &str = "
+    CREATE TABLE users (
+        id int unsigned PRIMARY KEY, admin boolean NOT NULL, seen timestamp NOT NULL,
+        mood enum('sad', 'ok') NOT NULL, was enum('sad', 'ok') NOT NULL, perks set('tea', 'gym') NOT NULL
+    );";
+
 fn with_project<T>(config: &str, queries: &str, test: impl FnOnce(&Project) -> T) -> T {
     let root = tempfile::tempdir().unwrap();
+    let schemas = [(SQLITE, SQLITE_SCHEMA), (MYSQL, MYSQL_SCHEMA)];
+    let schema = schemas.iter().find(|(key, _)| config.starts_with(key)).map_or(SCHEMA, |found| found.1);
     let config = format!("schema = 'schema.sql'\nqueries = 'queries.sql'\n{config}");
     for (name, text) in
-        [("rowproof.toml", &*config), ("schema.sql", SCHEMA), ("queries.sql", queries)]
+        [("rowproof.toml", &*config), ("schema.sql", schema), ("queries.sql", queries)]
     {
         fs::write(root.path().join(name), text).unwrap();
     }
@@ -162,4 +178,54 @@ fn tables_whose_names_meet_get_a_record_each() {
 fn the_inner_module_is_not_named_like_its_file() {
     let code = generated("output = 'src/generated.rs'", "");
     assert!(code.contains("pub use self::items::*;") && code.contains("mod items {"), "{code}");
+}
+
+#[test]
+fn a_module_for_mysql() {
+    insta::assert_snapshot!(generated(
+        MYSQL,
+        "
+-- name: find
+SELECT * FROM users WHERE mood IN (:moods...) AND (id = :id OR id > :id);
+
+-- name: grant
+UPDATE users SET perks = ? WHERE id = ?;
+"
+    ));
+}
+
+#[test]
+fn a_declared_type_can_be_mapped() {
+    let sql = "SELECT age, admin, seen, place FROM users WHERE id = ?";
+    assert_eq!(
+        types(SQLITE, sql),
+        "(i64) -> Option<{ age: i64, admin: bool, seen: Timestamp, place: AnyValue }>"
+    );
+    let config = "[types]\nINTEGER = 'i32'\nDateTime = 'Seen'\ngeometry = 'Place'\n'users.ID' = 'Id'";
+    assert_eq!(
+        types(&[SQLITE, config].concat(), sql),
+        "(Id) -> Option<{ age: i32, admin: bool, seen: Seen, place: Place }>"
+    );
+    let unknown = generated(&[SQLITE, "types.timestampz = 'A'"].concat(), "");
+    assert!(unknown.contains("no type or table column `timestampz`"), "{unknown}");
+
+    let config = "codegen.dates = 'jiff'\n[types]\nboolean = 'i8'\n'int unsigned' = 'Id'";
+    assert_eq!(
+        types(&[MYSQL, config].concat(), "SELECT id, admin, seen FROM users"),
+        "() -> Vec<{ id: Id, admin: i8, seen: jiff::Timestamp }>"
+    );
+}
+
+#[test]
+fn an_enum_of_mysql_is_named_after_its_column() {
+    for (config, sql, expected) in [
+        ("", "SELECT mood FROM users WHERE was = ?", "(UsersWas) -> Vec<UsersMood>"),
+        ("", "SELECT perks FROM users WHERE perks = ?", "(&[UsersPerks]) -> Vec<Vec<UsersPerks>>"),
+        ("", "SELECT mood FROM users UNION SELECT was FROM users", "() -> Vec<String>"),
+        ("types.enum = 'String'", "SELECT perks FROM users WHERE mood = ?", "(&str) -> Vec<Vec<String>>"),
+        ("types.set = 'String'", "SELECT perks FROM users", "() -> Vec<String>"),
+        ("types.users.perks = 'Perks'", "SELECT perks FROM users WHERE perks IN (:p...)", "(&[Perks]) -> Vec<Perks>"),
+    ] {
+        assert_eq!(types(&[MYSQL, config].concat(), sql), expected, "{sql}");
+    }
 }

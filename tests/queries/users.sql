@@ -17,3 +17,6 @@ SELECT :contact::contact;
 
 -- name: whole_posts
 SELECT p FROM posts p;
+
+-- name: post_ids
+SELECT id FROM posts WHERE author_id IN (:authors...);

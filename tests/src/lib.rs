@@ -16,6 +16,8 @@ mod generated;
 #[cfg(test)]
 mod harness;
 #[cfg(test)]
+mod lists;
+#[cfg(test)]
 mod macro_calls;
 #[cfg(test)]
 mod round_trips;
