@@ -33,7 +33,8 @@ const MYSQL_SCHEMA: &str = "
 fn with_project<T>(config: &str, queries: &str, test: impl FnOnce(&Project) -> T) -> T {
     let root = tempfile::tempdir().unwrap();
     let schemas = [(SQLITE, SQLITE_SCHEMA), (MYSQL, MYSQL_SCHEMA)];
-    let schema = schemas.iter().find(|(key, _)| config.starts_with(key)).map_or(SCHEMA, |found| found.1);
+    let schema =
+        schemas.iter().find(|(key, _)| config.starts_with(key)).map_or(SCHEMA, |found| found.1);
     let config = format!("schema = 'schema.sql'\nqueries = 'queries.sql'\n{config}");
     for (name, text) in
         [("rowproof.toml", &*config), ("schema.sql", schema), ("queries.sql", queries)]
@@ -201,7 +202,8 @@ fn a_declared_type_can_be_mapped() {
         types(SQLITE, sql),
         "(i64) -> Option<{ age: i64, admin: bool, seen: Timestamp, place: AnyValue }>"
     );
-    let config = "[types]\nINTEGER = 'i32'\nDateTime = 'Seen'\ngeometry = 'Place'\n'users.ID' = 'Id'";
+    let config =
+        "[types]\nINTEGER = 'i32'\nDateTime = 'Seen'\ngeometry = 'Place'\n'users.ID' = 'Id'";
     assert_eq!(
         types(&[SQLITE, config].concat(), sql),
         "(Id) -> Option<{ age: i32, admin: bool, seen: Seen, place: Place }>"
@@ -222,9 +224,17 @@ fn an_enum_of_mysql_is_named_after_its_column() {
         ("", "SELECT mood FROM users WHERE was = ?", "(UsersWas) -> Vec<UsersMood>"),
         ("", "SELECT perks FROM users WHERE perks = ?", "(&[UsersPerks]) -> Vec<Vec<UsersPerks>>"),
         ("", "SELECT mood FROM users UNION SELECT was FROM users", "() -> Vec<String>"),
-        ("types.enum = 'String'", "SELECT perks FROM users WHERE mood = ?", "(&str) -> Vec<Vec<String>>"),
+        (
+            "types.enum = 'String'",
+            "SELECT perks FROM users WHERE mood = ?",
+            "(&str) -> Vec<Vec<String>>",
+        ),
         ("types.set = 'String'", "SELECT perks FROM users", "() -> Vec<String>"),
-        ("types.users.perks = 'Perks'", "SELECT perks FROM users WHERE perks IN (:p...)", "(&[Perks]) -> Vec<Perks>"),
+        (
+            "types.users.perks = 'Perks'",
+            "SELECT perks FROM users WHERE perks IN (:p...)",
+            "(&[Perks]) -> Vec<Perks>",
+        ),
     ] {
         assert_eq!(types(&[MYSQL, config].concat(), sql), expected, "{sql}");
     }

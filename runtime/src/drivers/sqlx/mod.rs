@@ -13,6 +13,8 @@ macro_rules! sqlx_executors {
 #[cfg(feature = "sqlx-mysql")]
 mod mysql;
 #[cfg(feature = "sqlx-mysql")]
+mod mysql_format;
+#[cfg(feature = "sqlx-mysql")]
 mod mysql_refusal;
 #[cfg(feature = "sqlx-postgres")]
 mod postgres;

@@ -1,0 +1,5 @@
+//! Generates queries/, and makes Cargo watch migrations/.
+
+fn main() {
+    rowproof_codegen::build();
+}

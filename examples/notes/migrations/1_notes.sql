@@ -1,0 +1,14 @@
+CREATE TABLE notes (
+    id      INTEGER PRIMARY KEY,
+    title   TEXT NOT NULL UNIQUE,
+    body    TEXT NOT NULL,
+    pinned  BOOLEAN NOT NULL DEFAULT FALSE,
+    due     DATE,
+    written DATETIME NOT NULL DEFAULT CURRENT_TIMESTAMP
+);
+
+CREATE TABLE tags (
+    note_id INTEGER NOT NULL REFERENCES notes ON DELETE CASCADE,
+    tag     TEXT NOT NULL,
+    PRIMARY KEY (note_id, tag)
+) WITHOUT ROWID;

@@ -1,0 +1,5 @@
+//! Generates the queries.
+
+fn main() {
+    rowproof_codegen::build();
+}
