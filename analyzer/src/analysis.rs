@@ -79,7 +79,7 @@ fn sets_rowid(catalog: &Catalog, plan: &Plan) -> bool {
     let Op::Write(write) = &*plan.root.op else { return false };
     let Action::Insert { conflict, .. } = &write.action else { return false };
     catalog.relation(write.target.relation).rowid.is_some()
-        && conflict.iter().all(|conflict| conflict.update.is_none())
+        && conflict.iter().chain(&write.later_conflicts).all(|conflict| conflict.update.is_none())
 }
 
 fn origin(catalog: &Catalog, column: Option<(RelationId, Slot)>) -> Option<Origin> {

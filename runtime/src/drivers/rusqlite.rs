@@ -71,17 +71,17 @@ async fn run(
     values: impl Iterator<Item = Datum<'_>>,
     sink: &mut dyn Sink,
 ) -> Result<u64> {
-    // `?2` alone has two parameters, and a declared one need not be used.
     for (number, value) in (1..=prepared.parameter_count()).zip(values) {
         prepared.raw_bind_parameter(number, ToSqlOutput::Borrowed(argument(value)))?;
     }
-    let only_reads = prepared.readonly();
+    let before = connection.total_changes();
     let mut rows = prepared.raw_query();
     while let Some(row) = rows.next()? {
         sink.accept_data(row)?;
         sink.pause().await;
     }
-    Ok(if only_reads { 0 } else { connection.changes() })
+    // Only INSERT, UPDATE and DELETE set `changes`, and only the total counts what triggers do.
+    Ok(if connection.total_changes() == before { 0 } else { connection.changes() })
 }
 
 fn argument(value: Datum<'_>) -> ValueRef<'_> {

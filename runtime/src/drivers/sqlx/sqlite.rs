@@ -40,19 +40,22 @@ async fn fetch(
     }
     let query = sqlx::query_with(super::checked(statement.sql), arguments);
     let mut results = connection.fetch_many(query.persistent(statement.is_kept));
-    let mut ended = None;
+    let (mut changes, mut last_rowid) = (0, None);
     while let Some(result) = poll_fn(|context| results.as_mut().poll_next(context)).await {
         match result? {
-            Either::Left(done) => ended = Some(done),
+            Either::Left(done) => {
+                changes += done.rows_affected();
+                last_rowid = Some(done.last_insert_rowid());
+            }
             Either::Right(row) => {
+                last_rowid = None;
                 sink.accept_data(&row)?;
                 sink.pause().await;
             }
         }
     }
     // If sqlx's thread dies, its rows just stop.
-    let done = ended.ok_or(sqlx::Error::WorkerCrashed)?;
-    sqlite::finish(request, sink, done.rows_affected(), done.last_insert_rowid())
+    sqlite::finish(request, sink, changes, last_rowid.ok_or(sqlx::Error::WorkerCrashed)?)
 }
 
 fn add(arguments: &mut SqliteArguments, value: Datum<'_>) -> Result<(), BoxError> {

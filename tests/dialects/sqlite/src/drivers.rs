@@ -12,6 +12,7 @@ everywhere!(
     a_violation_names_what_sqlite_does,
     an_earlier_statements_rowid_is_never_given,
     parameters_may_have_numbers,
+    a_query_may_have_several_statements,
     a_swallowed_row_is_noticed,
     a_stream_yields_rows_before_the_statement_ends
 );
@@ -133,6 +134,17 @@ fn parameters_may_have_numbers(db: &mut Db) {
     db.run(sql!("INSERT INTO users (id, name, bio) VALUES (?2, ?1, ?1)", "ada", 7));
     let user = db.run(sql!("SELECT name, bio FROM users WHERE id = $1", 7)).unwrap();
     assert_eq!((user.name.as_str(), user.bio.as_deref()), ("ada", Some("ada")));
+}
+
+fn a_query_may_have_several_statements(db: &mut Db) {
+    let (name, ids) = ("ada", [1, 2, 3]);
+    let changed = db.run(sql!(
+        "INSERT INTO users (name) VALUES (:name), ('bo');
+         UPDATE users SET bio = :name WHERE id IN (:ids...) AND name <> :name"
+    ));
+    assert_eq!(changed, 3);
+    let query = sql!("DELETE FROM users WHERE id = ?; SELECT bio FROM users WHERE id = ?", 1, 2);
+    assert_eq!((db.run(query), db.run(count())), (Some(Some("ada".into())), 1));
 }
 
 fn a_swallowed_row_is_noticed(db: &mut Db) {
