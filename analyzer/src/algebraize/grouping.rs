@@ -215,7 +215,11 @@ impl Binder<'_> {
         let mut direct: Vec<Expr> =
             aggregates.flat_map(|(_, call)| call.args[..call.direct].to_vec()).collect();
         for expr in above.into_iter().chain(&mut direct) {
-            use_keys(expr, &keys);
+            // Within a larger expression, MariaDB computes a key of ROLLUP again from some row.
+            let recomputes = sets.len() > 1 && self.structure().queries.bare_columns;
+            if !recomputes || keys.iter().any(|(_, key)| key.same(expr)) {
+                use_keys(expr, &keys);
+            }
             expr.each_column(&mut |id, span| {
                 let own = self.bindings[id.0].level == self.levels.len();
                 if own && !results.contains(&id) && keys.iter().all(|(key, _)| *key != id) {

@@ -1,0 +1,54 @@
+-- A column that is not grouped shows some row, if there is one.
+SELECT email, count(*) n FROM player GROUP BY team
+--> zero_or_more email varchar, n bigint
+SELECT email, count(*) n FROM player WHERE goals > 5
+--> exactly_one email varchar?, n bigint
+SELECT email, count(*) n FROM player HAVING n > 0
+--> at_most_one email varchar, n bigint
+SELECT q.id FROM player p LEFT JOIN (SELECT id FROM team GROUP BY name > '') q ON q.id = p.team
+--> zero_or_more id int unsigned?
+SELECT q.name FROM player p LEFT JOIN (SELECT id, name FROM team GROUP BY id) q ON q.id = p.team
+--> zero_or_more name varchar
+
+-- Aliases
+SELECT sum(fee) fee FROM player GROUP BY team HAVING fee > 0
+--> zero_or_more fee decimal
+SELECT fee AS goals FROM player GROUP BY team HAVING max(goals) > -5
+--> zero_or_more goals decimal?
+SELECT fee AS goals FROM player GROUP BY goals HAVING goals > -5
+--> zero_or_more goals decimal?
+SELECT fee AS goals FROM player HAVING goals > -5
+--> zero_or_more goals decimal
+SELECT p.id FROM player p JOIN team t ON t.id = p.team GROUP BY id HAVING id > 0 ORDER BY id + 1
+--> zero_or_more id bigint
+SELECT fee f FROM player WHERE f > 0
+--> 42703 unknown-column at f
+
+-- ROLLUP has no total for no rows, and its groups are never empty.
+SELECT team, sum(goals) n FROM player GROUP BY team WITH ROLLUP
+--> zero_or_more team int unsigned?, n decimal
+SELECT team FROM player GROUP BY team WITH ROLLUP HAVING team IS NOT NULL
+--> zero_or_more team int unsigned
+SELECT goals + 1 n FROM player GROUP BY goals + 1 WITH ROLLUP HAVING n * 2 > -5
+--> zero_or_more n bigint?
+
+SELECT DISTINCT team FROM player ORDER BY goals, NULL
+--> zero_or_more team int unsigned
+SELECT id FROM team UNION SELECT team FROM player ORDER BY id + 1 LIMIT 1
+--> at_most_one id int unsigned
+SELECT count(*) n FROM player FOR UPDATE
+--> exactly_one n bigint
+SELECT group_concat(DISTINCT email ORDER BY id) n FROM player GROUP BY team
+--> zero_or_more n text
+SELECT * FROM (SELECT p.id, t.id FROM player p, team t) q
+--> 42712 duplicate-name at (SELECT p.id, t.id FROM player p, team t) q
+SELECT id FROM team WHERE id IN (SELECT team FROM player LIMIT 1)
+--> 0A000 not-allowed at 1
+SELECT team FROM (SELECT 1 n) team
+--> 42703 unknown-column at team
+
+-- A recursive query has the types of its seed.
+WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 0.6 FROM r WHERE n < 3) SELECT n FROM r
+--> one_or_more n bigint
+WITH RECURSIVE r (a, b) AS (SELECT 1, 1 UNION ALL SELECT a + 1, b FROM r WHERE a < 3 UNION ALL SELECT a + 2, NULL FROM r WHERE a < 3) SELECT * FROM r
+--> one_or_more a bigint, b bigint?

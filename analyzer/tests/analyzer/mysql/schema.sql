@@ -1,0 +1,48 @@
+CREATE TABLE team (
+    id INT UNSIGNED AUTO_INCREMENT PRIMARY KEY,
+    parent INT UNSIGNED,
+    name VARCHAR(40) NOT NULL UNIQUE,
+    FOREIGN KEY (parent) REFERENCES team (id) ON DELETE SET NULL
+);
+
+CREATE TABLE player (
+    id BIGINT AUTO_INCREMENT PRIMARY KEY,
+    team INT UNSIGNED NOT NULL,
+    email VARCHAR(80) COLLATE utf8mb4_unicode_ci NOT NULL UNIQUE,
+    code VARCHAR(8) COLLATE utf8mb4_bin NOT NULL UNIQUE,
+    legacy VARCHAR(8) CHARACTER SET latin1 UNIQUE,
+    token BINARY(4) UNIQUE,
+    nick VARCHAR(20),
+    active BOOL NOT NULL DEFAULT TRUE,
+    role ENUM('keeper', 'back', 'forward') NOT NULL DEFAULT 'back',
+    skills SET('fast', 'tall') NOT NULL DEFAULT '',
+    stars TINYINT UNSIGNED NOT NULL DEFAULT 0,
+    goals INT NOT NULL DEFAULT 0,
+    fee DECIMAL(8, 2),
+    height DOUBLE,
+    born DATE NOT NULL DEFAULT '2000-01-01',
+    left_on DATE,
+    joined TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    seen DATETIME(3) NULL ON UPDATE CURRENT_TIMESTAMP(3),
+    profile JSON NOT NULL DEFAULT ('{}'),
+    revision INT NOT NULL DEFAULT 1 INVISIBLE,
+    FOREIGN KEY (team) REFERENCES team (id),
+    CHECK (role <> 'keeper' OR height IS NOT NULL)
+);
+
+CREATE TABLE visit (
+    id INT PRIMARY KEY,
+    player BIGINT NOT NULL,
+    note TEXT,
+    FOREIGN KEY (player) REFERENCES player (id),
+    FULLTEXT (note)
+) ENGINE = MyISAM;
+
+CREATE TABLE setting (name VARCHAR(20) PRIMARY KEY, value VARCHAR(20), hint VARCHAR(20));
+
+CREATE TABLE message (id INT AUTO_INCREMENT PRIMARY KEY, body VARCHAR(20), tag VARCHAR(20));
+CREATE TRIGGER message_blank BEFORE INSERT ON message FOR EACH ROW SET NEW.body = NULLIF(NEW.body, '');
+
+CREATE FUNCTION twice(n INT) RETURNS BIGINT DETERMINISTIC RETURN n * 2;
+
+CREATE VIEW roster AS SELECT p.id, p.nick, t.name FROM player p JOIN team t ON t.id = p.team;
