@@ -56,6 +56,13 @@ impl Binder<'_> {
         let resolved = self.resolve(call, args, span)?;
         match resolved.kind {
             ExprKind::Call { function, .. }
+                if self.catalog.function(function).kind == FunctionKind::Procedure
+                    && self.catalog.function(function).returns_set =>
+            {
+                let message = format!("{} may send rows of its own, which are not analyzed", call.name);
+                Err(Diagnostic::error(Code::Unsupported, span, message))
+            }
+            ExprKind::Call { function, .. }
                 if self.catalog.function(function).kind == FunctionKind::Procedure =>
             {
                 Ok(self.record_fields(&resolved).map(|fields| fields.to_vec()).unwrap_or_default())

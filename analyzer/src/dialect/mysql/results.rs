@@ -99,6 +99,9 @@ impl Call<'_> {
             "condition" => TypeId::BOOL,
             "unsigned" => types::BIGINT_UNSIGNED,
             // MySQL works on the bytes of a binary string, where MariaDB reads a number.
+            "bits" if matches!(self.kind(0), Kind::Bytes(_)) && literal(&self.args[0]).is_none() => {
+                types::ANY
+            }
             "bits" => types::BIGINT_UNSIGNED,
             "first" => self.types[0],
             "last" => self.types[self.types.len() - 1],
