@@ -14,6 +14,8 @@
 mod check;
 mod dice;
 mod generate;
+#[cfg(test)]
+mod mariadb_tests;
 mod search;
 mod shrink;
 mod tally;

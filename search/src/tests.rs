@@ -62,6 +62,12 @@ fn postgres_agrees_with_the_analyzer_and_the_engine() {
 }
 
 #[test]
+#[ignore = "needs MariaDB: set ROWPROOF_TEST_MYSQL"]
+fn mariadb_contradicts_no_proof() {
+    finds_nothing(Some(&server("ROWPROOF_TEST_MYSQL")), 1000);
+}
+
+#[test]
 fn a_null_behind_the_analyzers_back_is_found_and_shrunk() {
     // The analyzer is not shown the statement that begins the transaction.
     let unseen = "[key] anew\n1 * UNIQUE ({columns})\n\

@@ -1,7 +1,7 @@
 //! What result columns are called, and where a query can use those names itself.
 
 use super::binder::Binder;
-use super::ordering::SelectList;
+use super::ordering::{SelectList, Target};
 use super::scope::Clause;
 use crate::algebra::Expr;
 use crate::catalog::FunctionKind;
@@ -17,6 +17,8 @@ pub(super) struct Aliases {
     items: Vec<(String, Expr)>,
     /// Where an alias goes before a column, the keys of GROUP BY, which go before both.
     preferred: Option<Vec<Expr>>,
+    /// The list itself is being bound, so only its windows and subqueries see them.
+    unfinished: bool,
 }
 
 /// Where MySQL cuts the name of a result column, in bytes.
@@ -106,13 +108,51 @@ impl Binder<'_> {
             named.map(|one| (one.name.clone(), one.expr.clone())).collect();
     }
 
+    /// Whether an item that fails is worth binding again with the aliases of the others.
+    pub(super) fn items_see_aliases(&self) -> bool {
+        /// Each level doubles the work on a subquery that keeps failing.
+        const DEEPEST: usize = 8;
+        self.structure().names.aliases == AliasReach::AfterWhere && self.levels.len() <= DEEPEST
+    }
+
+    pub(super) fn among_items(&mut self, others: &[Target], bind: impl FnOnce(&mut Self)) {
+        let items = others.iter().map(|one| (one.name.clone(), one.expr.clone())).collect();
+        self.level().aliases = Aliases { items, preferred: None, unfinished: true };
+        bind(self);
+        self.level().aliases = Aliases::default();
+    }
+
     /// Binds HAVING, in a query that is grouped by `keys`.
     pub(super) fn having(&mut self, having: Option<&ast::Expr>, keys: &[Expr]) -> Option<Expr> {
         let prefers = self.structure().names.aliases == AliasReach::AfterWhere;
         self.level().aliases.preferred = prefers.then(|| keys.to_vec());
         let condition = self.condition(having, Clause::Having);
         self.level().aliases.preferred = None;
+        if let Some(condition) = condition.as_ref().filter(|_| prefers) {
+            let checked = self.check_listed(condition, keys);
+            self.recover(checked);
+        }
         condition
+    }
+
+    /// Outside its aggregates, HAVING sees only the columns that are selected or grouped.
+    fn check_listed(&self, having: &Expr, keys: &[Expr]) -> Result<()> {
+        let (depth, level) = (self.levels.len(), &self.levels[self.levels.len() - 1]);
+        let mut listed: Vec<_> = level.aggregates.iter().map(|(id, _)| *id).collect();
+        listed.extend(level.groupings.iter().map(|(id, _)| *id));
+        for expr in level.aliases.items.iter().map(|(_, expr)| expr).chain(keys) {
+            expr.each_column(&mut |id, _| listed.push(id));
+        }
+        let is_unlisted = |part: &Expr| {
+            part.column()
+                .is_some_and(|id| self.bindings[id.0].level == depth && !listed.contains(&id))
+        };
+        let Some(column) = having.find(&is_unlisted).filter(|_| !self.failed()) else {
+            return Ok(());
+        };
+        let message = "HAVING cannot see a column that is neither selected nor grouped";
+        let error = Diagnostic::error(Code::UnknownColumn, column.span, message);
+        Err(error.help("test it in WHERE, or pass it to an aggregate"))
     }
 
     /// Binds the arguments of a call. Those of an aggregate read the rows that are grouped.
@@ -139,7 +179,11 @@ impl Binder<'_> {
     pub(super) fn name_in_level(&mut self, depth: usize, name: &Name) -> Result<Option<Expr>> {
         let level = &self.levels[depth];
         let column = Self::column_in(&level.ranges, name);
-        let Some((_, alias)) = level.aliases.items.iter().find(|(other, _)| name.is(other)) else {
+        let is_sibling = level.aliases.unfinished
+            && level.clause != Clause::WindowKey
+            && depth + 1 == self.levels.len();
+        let alias = level.aliases.items.iter().find(|(other, _)| name.is(other));
+        let Some((_, alias)) = alias.filter(|_| !is_sibling) else {
             return column;
         };
         match (&column, &level.aliases.preferred) {

@@ -10,6 +10,7 @@ use crate::ids::TypeId;
 use crate::span::Span;
 use crate::syntax::ast;
 
+#[derive(Clone)]
 pub(super) struct Target {
     pub(super) name: String,
     pub(super) expr: Expr,

@@ -148,8 +148,16 @@ impl Binder<'_> {
             let message = format!("the sides of this {keyword} have {left} and {right} columns");
             return Err(Diagnostic::error(Code::ColumnCount, operation.right.span, message));
         }
+        let typed_nulls = self.typing.untyped().is_some();
         let (mut left_values, mut right_values) = (Vec::new(), Vec::new());
         let outputs = self.each(0..left.outputs.len(), |binder, at| {
+            // Where NULL has a type of its own, that has a say.
+            for side in [&mut left, &mut right].into_iter().filter(|_| typed_nulls) {
+                let item = definition_of(&mut side.rel, side.outputs[at].column);
+                if item.is_some_and(|item| item.kind == ExprKind::Null) {
+                    binder.type_output(side, at, binder.typing.null_type())?;
+                }
+            }
             let sides = [&left, &right].map(|side| binder.output_expr(&side.outputs[at]));
             let ty = binder.common_type(&[&sides[0], &sides[1]], keyword)?;
             for (side, values) in [(&mut left, &mut left_values), (&mut right, &mut right_values)] {

@@ -7,7 +7,7 @@ use super::operators::joined;
 use super::ordering::{SelectList, Target};
 use super::scope::Clause;
 use crate::algebra::{ColumnId, Expr, ExprKind, Op, Output, Rel, SortKey};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::dialect::AliasReach;
 use crate::ids::TypeId;
 use crate::span::Span;
@@ -113,23 +113,43 @@ impl Binder<'_> {
     /// An item with an error keeps its name, so that its users report nothing more. Also says
     /// whether the list has all its columns, which it has not after a failed `*`.
     pub(super) fn select_list(&mut self, items: &[ast::SelectItem]) -> (SelectList, bool) {
-        let (mut targets, mut whole) = (Vec::new(), true);
-        for item in items {
-            let columns = self.expanded(&item.expr);
-            let columns = self.recover(columns).unwrap_or_else(|| {
-                whole &=
-                    !matches!(*item.expr.kind, ast::ExprKind::Star(_) | ast::ExprKind::Access(..));
-                let id = self.new_column("", TypeId::TEXT);
-                self.bindings[id.0].broken = true;
-                vec![(None, self.column_expr(id, item.expr.span))]
+        let mut bound: Vec<_> = items.iter().map(|item| self.select_item(item)).collect();
+        if bound.iter().any(|(_, errors)| !errors.is_empty()) && self.items_see_aliases() {
+            let good = bound.iter().filter(|(_, errors)| errors.is_empty());
+            let targets: Vec<Target> =
+                good.flat_map(|(own, _)| own.iter().flatten().cloned()).collect();
+            self.among_items(&targets, |binder| {
+                let failed =
+                    items.iter().zip(&mut bound).filter(|(_, (_, errors))| !errors.is_empty());
+                failed.for_each(|(item, own)| *own = binder.select_item(item));
             });
-            for (name, expr) in columns {
-                let alias = || item.alias.as_ref().map(|alias| alias.text.clone());
-                let name = name.or_else(alias).unwrap_or_else(|| self.item_name(item));
-                targets.push(Target { name, expr });
-            }
+        }
+        let (mut targets, mut whole) = (Vec::new(), true);
+        for (own, errors) in bound {
+            whole &= own.is_some();
+            targets.extend(own.into_iter().flatten());
+            errors.into_iter().for_each(|error| _ = self.recover::<()>(Err(error)));
         }
         (SelectList { visible: targets.len(), targets }, whole)
+    }
+
+    /// An item's columns, unless their number is unknown, and its errors.
+    fn select_item(&mut self, item: &ast::SelectItem) -> (Option<Vec<Target>>, Vec<Diagnostic>) {
+        let before = self.diagnostics.len();
+        let columns = self.expanded(&item.expr);
+        let columns = self.recover(columns).or_else(|| {
+            let id = self.new_column("", TypeId::TEXT);
+            self.bindings[id.0].broken = true;
+            let is_one =
+                !matches!(*item.expr.kind, ast::ExprKind::Star(_) | ast::ExprKind::Access(..));
+            is_one.then(|| vec![(None, self.column_expr(id, item.expr.span))])
+        });
+        let target = |(name, expr): (Option<String>, Expr)| {
+            let alias = || item.alias.as_ref().map(|alias| alias.text.clone());
+            Target { name: name.or_else(alias).unwrap_or_else(|| self.item_name(item)), expr }
+        };
+        let targets = columns.map(|columns| columns.into_iter().map(target).collect());
+        (targets, self.diagnostics.split_off(before))
     }
 
     pub(super) fn projection(&mut self, input: Rel, list: SelectList, span: Span) -> Bound {

@@ -59,7 +59,8 @@ impl Binder<'_> {
                 if self.catalog.function(function).kind == FunctionKind::Procedure
                     && self.catalog.function(function).returns_set =>
             {
-                let message = format!("{} may send rows of its own, which are not analyzed", call.name);
+                let message =
+                    format!("{} may send rows of its own, which are not analyzed", call.name);
                 Err(Diagnostic::error(Code::Unsupported, span, message))
             }
             ExprKind::Call { function, .. }

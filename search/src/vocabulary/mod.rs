@@ -60,7 +60,7 @@ impl Vocabulary {
                 "postgres/statements.txt"
             ],
             Backend::Sqlite => &[],
-            Backend::Mysql => &[],
+            Backend::Mysql => files!["mysql/types.txt", "standard.txt", "mysql/forms.txt"],
         }
     }
 

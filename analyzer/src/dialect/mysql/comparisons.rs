@@ -48,7 +48,9 @@ fn yields(expr: &Expr) -> bool {
             signatures::of(*function).is_some_and(|signature| !signature.name.starts_with("json"))
                 && expr.args.iter().all(yields)
         }
-        ExprKind::Cast(_, modifier) => modifier.is_empty() && yields(&expr.args[0]),
+        ExprKind::Cast(_, modifier) => {
+            modifier.is_empty() && !matches!(of, Kind::Bytes(_)) && yields(&expr.args[0])
+        }
         ExprKind::Case | ExprKind::Coalesce | ExprKind::NullIf(_) => expr.args.iter().all(yields),
         _ => false,
     }

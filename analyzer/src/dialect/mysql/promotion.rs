@@ -15,11 +15,11 @@ fn common_of_two(a: TypeId, b: TypeId) -> TypeId {
     let (x, y) = (kind(a), kind(b));
     let both = |test: fn(Kind) -> bool| test(x) && test(y);
     let (digits, fraction) = (x.digits().max(y.digits()), x.has_fraction() || y.has_fraction());
-    if let Some(other) = either(types::SIGNED_NULL) {
+    if let Some(other) = either(types::NULL) {
         let is_unsigned = matches!(kind(other), Kind::Integer { unsigned: true, .. });
         return if is_unsigned { Kind::Decimal(digits).id() } else { other };
     }
-    if let Some(other) = either(types::NULL).or(either(types::ANY)) {
+    if let Some(other) = either(types::ANY) {
         return other;
     }
     match (x, y) {
@@ -72,7 +72,7 @@ pub(super) fn as_number(of: Kind) -> Kind {
     match of {
         Kind::Decimal(_) => of,
         _ if of.has_fraction() => Kind::Decimal(of.digits()),
-        _ if of.is_whole() || of.is_temporal() => {
+        _ if of.is_whole() || of.is_temporal() || of == Kind::Members => {
             Kind::Integer { bytes: 8, unsigned: of.is_unsigned() }
         }
         _ => Kind::Double,

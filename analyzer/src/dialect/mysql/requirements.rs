@@ -6,6 +6,7 @@ use super::types::{self, Kind, kind};
 use crate::algebra::{Expr, ExprKind};
 use crate::catalog::Catalog;
 use crate::dialect::Requirement;
+use crate::dialect::postgres::literals::is_json;
 
 /// A requirement, and why a call that may lack it can be NULL.
 type Need = (Requirement, &'static str);
@@ -85,7 +86,7 @@ fn of_argument(catalog: &Catalog, letters: &[u8], args: &[Expr], at: usize) -> O
     };
     const FORMAT: &str = "this gives NULL for an empty format, or one that the value does not fit";
     match letters[at] {
-        b'N' => unless(of.is_number(), "this gives NULL for an empty string"),
+        b'N' => unless(of.is_number() || format.is_some(), "this gives NULL for an empty string"),
         b'S' => unless(matches!(kind(args[at].ty), Kind::Text(_)), "this gives NULL for no string"),
         b'P' => unless(format.is_some(), "this gives NULL for an empty padding"),
         b'd' => unless(of.has_date(), NO_DATE),
@@ -105,7 +106,10 @@ fn of_argument(catalog: &Catalog, letters: &[u8], args: &[Expr], at: usize) -> O
         }
         b'f' => day(catalog, args, 0),
         b'F' => unless(only(&[dates::TIME_SPECIFIERS]), FORMAT),
-        b'j' => unless(of == Kind::Json, "MariaDB gives NULL for a string that is no JSON"),
+        b'j' => unless(
+            is_document(catalog, &args[at]),
+            "MariaDB gives NULL for a string that is no JSON",
+        ),
         b'p' => unless(text.is_some_and(is_plain_path), "MariaDB gives NULL for an invalid path"),
         b'o' => unless(matches!(text, Some("one" | "all")), "this needs 'one' or 'all'"),
         b'h' => unless(
@@ -113,6 +117,16 @@ fn of_argument(catalog: &Catalog, letters: &[u8], args: &[Expr], at: usize) -> O
             "this gives NULL for a length that SHA-2 does not have",
         ),
         _ => None,
+    }
+}
+
+fn is_document(catalog: &Catalog, arg: &Expr) -> bool {
+    /// MariaDB reads no deeper.
+    const DEEPEST: usize = 31;
+    match &arg.kind {
+        ExprKind::Literal(text) => text.matches(['[', '{']).count() <= DEEPEST && is_json(text),
+        ExprKind::Call { function, .. } if catalog.function(*function).name == "json_quote" => true,
+        _ => given(arg) == Kind::Json,
     }
 }
 

@@ -31,6 +31,35 @@ pub(super) fn fit<Id>(
     Some(Overload { id, returns: call.result(signature.result), targets: call.types })
 }
 
+/// The type of the system variables that programs read.
+fn setting(name: &str) -> TypeId {
+    match name.rsplit('.').next().unwrap_or(name).to_ascii_lowercase().as_str() {
+        "version"
+        | "version_comment"
+        | "hostname"
+        | "sql_mode"
+        | "time_zone"
+        | "system_time_zone"
+        | "transaction_isolation"
+        | "tx_isolation" => types::VARCHAR,
+        name if name.starts_with("character_set_") || name.starts_with("collation_") => {
+            types::VARCHAR
+        }
+        "autocommit" | "foreign_key_checks" | "unique_checks" | "read_only" => types::BIGINT,
+        "identity"
+        | "last_insert_id"
+        | "max_allowed_packet"
+        | "max_connections"
+        | "port"
+        | "server_id"
+        | "warning_count"
+        | "auto_increment_increment"
+        | "group_concat_max_len"
+        | "wait_timeout" => types::BIGINT_UNSIGNED,
+        _ => types::ANY,
+    }
+}
+
 impl Call<'_> {
     fn target(&self, at: usize) -> TypeId {
         let (arg, letter) = (&self.args[at], self.letters[at]);
@@ -38,6 +67,8 @@ impl Call<'_> {
         let peers = promotion::common(peers.map(|(peer, _)| peer.ty));
         match letter {
             b'n' if arg.ty == TypeId::BOOL => types::BIGINT,
+            // As in `flags + 0x10`.
+            b'n' if arg.ty == types::VARBINARY && literal(arg).is_some() => types::BIGINT_UNSIGNED,
             _ if arg.ty != TypeId::UNKNOWN => arg.ty,
             _ if arg.kind == ExprKind::Null => types::NULL,
             b'c' | b'e' => peers.unwrap_or(types::ANY),
@@ -99,13 +130,18 @@ impl Call<'_> {
             "condition" => TypeId::BOOL,
             "unsigned" => types::BIGINT_UNSIGNED,
             // MySQL works on the bytes of a binary string, where MariaDB reads a number.
-            "bits" if matches!(self.kind(0), Kind::Bytes(_)) && literal(&self.args[0]).is_none() => {
+            "bits"
+                if matches!(self.kind(0), Kind::Bytes(_)) && literal(&self.args[0]).is_none() =>
+            {
                 types::ANY
             }
             "bits" => types::BIGINT_UNSIGNED,
             "first" => self.types[0],
             "last" => self.types[self.types.len() - 1],
-            "common" => promotion::common(self.lettered(b"c").into_iter()).unwrap_or(types::ANY),
+            "common" => {
+                let results = self.lettered(b"c").into_iter().filter(|ty| *ty != types::NULL);
+                promotion::common(results).unwrap_or(types::NULL)
+            }
             "compared" => promotion::compared(&self.types).unwrap_or(types::ANY),
             "part" => promotion::string([self.kind(0)].into_iter()),
             "joined" => self.joined(),
@@ -125,6 +161,7 @@ impl Call<'_> {
                 first if first.has_date() => Kind::Datetime { fraction: fraction() }.id(),
                 _ => types::VARCHAR,
             },
+            "setting" => setting(literal(&self.args[0]).unwrap_or_default()),
             "shifted" => self.shifted(),
             "parsed" => self.parsed(),
             _ => types::named(rule).unwrap_or_else(|| self.number(rule)),

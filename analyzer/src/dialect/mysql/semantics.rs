@@ -22,7 +22,7 @@ impl Semantics for MysqlSemantics {
         true
     }
 
-    /// A cast that is written out has a modifier, and so is lossy whatever this says.
+    /// A cast with a modifier is lossy whatever this says.
     fn cast_effect(&self, _catalog: &Catalog, from: TypeId, to: TypeId) -> CastEffect {
         match (kind(from), kind(to)) {
             _ if from == to => CastEffect::Transparent,
@@ -36,9 +36,9 @@ impl Semantics for MysqlSemantics {
             | (Kind::Datetime { fraction: false }, Kind::Datetime { .. }) => {
                 CastEffect::Transparent
             }
-            (Kind::Integer { .. }, Kind::Decimal(_)) | (Kind::Date, Kind::Datetime { .. }) => {
-                CastEffect::Injective
-            }
+            (Kind::Integer { .. }, Kind::Decimal(_))
+            | (Kind::Date, Kind::Datetime { .. })
+            | (Kind::Text(_), Kind::Bytes(_)) => CastEffect::Injective,
             (Kind::Integer { .. } | Kind::Decimal(_), Kind::Double) => CastEffect::KeepsSign,
             _ => CastEffect::Lossy,
         }

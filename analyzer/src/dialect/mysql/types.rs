@@ -72,10 +72,9 @@ pub(super) const TEXT: TypeId = own(1);
 pub(super) const LONGTEXT: TypeId = own(2);
 pub(super) const VARBINARY: TypeId = own(3);
 pub(super) const ONE_BIT: TypeId = own(4);
+/// Of a NULL that is written as a result of CASE or UNION. MariaDB counts it as signed.
 pub(super) const NULL: TypeId = own(5);
-/// A NULL that is written as a result of CASE or its kin, where MariaDB counts it as signed.
-pub(super) const SIGNED_NULL: TypeId = own(6);
-pub(super) const FINE_TIMESTAMP: TypeId = own(7);
+pub(super) const FINE_TIMESTAMP: TypeId = own(6);
 const NARROW_DECIMALS: TypeId = own(100);
 
 /// With more digits than these, FLOOR and CEILING give a decimal and no integer.
@@ -131,7 +130,6 @@ const TYPES: &[(TypeId, &str, Kind)] = &[
     (own(21), "inet6", Kind::Coded),
     (own(22), "geometry", Kind::Geometry),
     (NULL, "null", Kind::Null),
-    (SIGNED_NULL, "null", Kind::Null),
     (ANY, "any", Kind::Any),
     (TypeId::TEXT, "varchar", Kind::Text(1)),
 ];

@@ -15,8 +15,11 @@ use crate::syntax::ast::{self, ExprKind as Ast};
 #[derive(Debug)]
 pub(crate) struct MysqlTyping;
 
-/// The name of [`types::SIGNED_NULL`] in a cast, which no query can write.
-const SIGNED_NULL: &str = "signed null";
+/// The types that only [`Typing::rewrite`] casts to, under names that no query can write.
+const UNWRITTEN: [(&str, TypeId); 2] = [("a null", types::NULL), ("any value", types::ANY)];
+
+/// The calls that stand for other syntax when they have the right number of arguments.
+const CONDITIONALS: &[&str] = &["if", "ifnull", "nvl", "nvl2", "isnull", "nullif", "coalesce"];
 
 fn no_rows_among(args: &[Expr]) -> Result<()> {
     let Some(row) = args.iter().find(|arg| arg.ty == TypeId::RECORD) else { return Ok(()) };
@@ -43,14 +46,13 @@ fn is_null(expr: &ast::Expr) -> bool {
     matches!(*expr.kind, Ast::Null)
 }
 
+fn cast_to(expr: &ast::Expr, (name, _): (&str, TypeId)) -> ast::Expr {
+    let ty = ast::TypeName::new(ast::QualifiedName::plain(name, expr.span), Vec::new(), expr.span);
+    ast::Expr::new(Ast::Cast(expr.clone(), ty), expr.span)
+}
+
 fn signed_if_null(expr: &ast::Expr) -> ast::Expr {
-    let name = ast::QualifiedName::plain(SIGNED_NULL, expr.span);
-    let ty = ast::TypeName::new(name, Vec::new(), expr.span);
-    if is_null(expr) {
-        ast::Expr::new(Ast::Cast(expr.clone(), ty), expr.span)
-    } else {
-        expr.clone()
-    }
+    if is_null(expr) { cast_to(expr, UNWRITTEN[0]) } else { expr.clone() }
 }
 
 impl Typing for MysqlTyping {
@@ -82,8 +84,7 @@ impl Typing for MysqlTyping {
         _catalog: &Catalog,
         all: &[TypeId],
     ) -> std::result::Result<TypeId, (TypeId, usize)> {
-        let common = promotion::common(all.iter().copied());
-        Ok(common.filter(|ty| *ty != types::SIGNED_NULL).unwrap_or(types::NULL))
+        Ok(promotion::common(all.iter().copied()).unwrap_or(types::NULL))
     }
 
     fn function(&self, catalog: &Catalog, call: &CallShape) -> Result<Callee> {
@@ -103,7 +104,7 @@ impl Typing for MysqlTyping {
         if let Some(overload) = named.iter().find_map(fits) {
             return Ok(Callee::Function(overload, (0..call.args.len()).collect()));
         }
-        if named.is_empty() {
+        if named.is_empty() && !CONDITIONALS.contains(&&*name.text) {
             let message = format!("function {} does not exist", name.text);
             let own = catalog.functions.iter().map(|(_, function)| function.name.as_str());
             let known = signatures::function_names().map(|name| -> &str { name }).chain(own);
@@ -216,6 +217,21 @@ impl Typing for MysqlTyping {
                 let otherwise = otherwise.as_ref().map(signed_if_null);
                 Some(Ast::Case { subject: subject.clone(), arms: arms.collect(), otherwise })
             }
+            // Unlike CASE, IF lets a NULL take the type of its other result.
+            Ast::Call(call) if call.name.name.text == "if" && call.args.len() == 3 => {
+                let [test, then, otherwise] = [0, 1, 2].map(|at| call.args[at].value.clone());
+                Some(Ast::Case {
+                    subject: None,
+                    arms: vec![(test, then)],
+                    otherwise: Some(otherwise),
+                })
+            }
+            // `BINARY ?` is as often given text as bytes.
+            Ast::Cast(value, ty)
+                if matches!(*value.kind, Ast::Param(_)) && ty.name.name.text == "binary" =>
+            {
+                Some(Ast::Cast(cast_to(value, UNWRITTEN[1]), ty.clone()))
+            }
             Ast::Coalesce(items) if items.iter().any(is_null) => {
                 Some(Ast::Coalesce(items.iter().map(signed_if_null).collect()))
             }
@@ -233,10 +249,10 @@ impl Typing for MysqlTyping {
         Some("=")
     }
 
-    /// A cast can wrap, round or cut even within one type, which a modifier tells the inference.
+    /// Most casts can wrap, round or cut even within one type, which a modifier tells the inference.
     fn cast_type(&self, written: &ast::TypeName) -> Option<Result<(TypeId, Modifier)>> {
-        if written.name.name.text == SIGNED_NULL {
-            return Some(Ok((types::SIGNED_NULL, Modifier::new())));
+        if let Some((_, ty)) = UNWRITTEN.iter().find(|(name, _)| *name == written.name.name.text) {
+            return Some(Ok((*ty, Modifier::new())));
         }
         Some(types::written(written).map(|ty| {
             let ty = match kind(ty) {
@@ -244,7 +260,8 @@ impl Typing for MysqlTyping {
                 Kind::Bytes(0) => types::VARBINARY,
                 _ => ty,
             };
-            let is_plain = kind(ty).is_temporal() || !written.modifier.is_empty();
+            let is_plain =
+                kind(ty).is_temporal() || ty == types::VARBINARY || !written.modifier.is_empty();
             (ty, if is_plain { written.modifier.clone() } else { vec![0] })
         }))
     }

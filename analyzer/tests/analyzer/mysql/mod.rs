@@ -10,3 +10,8 @@ fn each_statement_gets_its_answer() {
     assert_eq!(schema.apply(include_str!("schema.sql")), []);
     cases::check(&schema, cases::in_folder("mysql/cases"));
 }
+
+#[test]
+fn the_manual_shows_what_is_proved() {
+    crate::manual::check_examples("mysql.md", Dialect::Mysql);
+}

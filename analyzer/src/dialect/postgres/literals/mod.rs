@@ -54,6 +54,10 @@ pub(crate) fn array_elements(text: &str) -> Option<Vec<Option<String>>> {
     Some(elements)
 }
 
+pub(crate) fn is_json(text: &str) -> bool {
+    json::check(text, true).is_ok()
+}
+
 fn check_value(catalog: &Catalog, ty: TypeId, text: &str) -> Checked {
     let ty = catalog.base_type(ty);
     let checked = match &catalog.type_def(ty).kind {

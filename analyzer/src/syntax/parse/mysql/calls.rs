@@ -237,7 +237,6 @@ fn function(p: &mut Parser) -> Result<ExprKind> {
 fn conditional(mut call: Call) -> ExprKind {
     let build: fn(Vec<Expr>) -> ExprKind = match (&*call.name.name.text, call.args.len()) {
         ("coalesce", 1..) | ("ifnull" | "nvl", 2) => ExprKind::Coalesce,
-        ("if", 3) => choice,
         ("nvl2", 3) => |mut args| {
             let (span, tested) = (args[0].span, args.remove(0));
             args.insert(0, Expr::new(is_null(tested, true), span));

@@ -22,7 +22,9 @@ SELECT 'a' n INTERSECT SELECT 'A'
 SELECT id FROM player WHERE email = lower(?)
 --> at_most_one (varchar) id bigint
 SELECT id FROM player WHERE email = BINARY ?
---> at_most_one (varbinary) id bigint
+--> at_most_one (any) id bigint
+SELECT id FROM player WHERE BINARY email = 'a'
+--> at_most_one id bigint
 SELECT id FROM player WHERE email = ? COLLATE utf8mb4_bin
 --> at_most_one (varchar) id bigint
 SELECT id FROM player WHERE code = 'a' COLLATE utf8mb4_unicode_ci

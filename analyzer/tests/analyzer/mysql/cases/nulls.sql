@@ -5,6 +5,8 @@ SELECT 1 / fee a, 1 / height b, 1 / goals c FROM player WHERE fee > 0 AND height
 --> zero_or_more a decimal, b double, c decimal?
 SELECT sum(goals) / count(*) a, sum(goals) / count(fee) b FROM player GROUP BY team
 --> zero_or_more a decimal, b decimal?
+SELECT 1 / count(*) OVER () a, 1 / count(fee) OVER () b FROM player
+--> zero_or_more a decimal, b decimal?
 SELECT sqrt(stars) a, sqrt(goals) b, ln(stars) c, sqrt(abs(goals)) d FROM player
 --> zero_or_more a double, b double?, c double?, d double
 
@@ -33,6 +35,8 @@ SELECT id FROM player WHERE goals IS NULL
 -- JSON
 SELECT json_length(profile) a, json_length(email) b, json_set(profile, '$.a', nick) c, json_set(profile, email, 1) d, json_extract(profile, '$.a') e FROM player
 --> zero_or_more a int, b int?, c json, d json?, e json?
+SELECT json_contains(profile, '{"a": 1}') a, json_contains(profile, '{a: 1}') b FROM player
+--> zero_or_more a bigint, b bigint?
 SELECT j.* FROM player, JSON_TABLE(profile, '$[*]' COLUMNS (n FOR ORDINALITY, v INT PATH '$')) j
 --> zero_or_more n int unsigned, v int?
 

@@ -21,6 +21,12 @@ SELECT fee AS goals FROM player HAVING goals > -5
 --> zero_or_more goals decimal
 SELECT p.id FROM player p JOIN team t ON t.id = p.team GROUP BY id HAVING id > 0 ORDER BY id + 1
 --> zero_or_more id bigint
+SELECT rank() OVER (ORDER BY f) r, fee f, (SELECT f) g FROM player
+--> zero_or_more r bigint, f decimal?, g decimal?
+SELECT fee f, f + 1 FROM player
+--> 42703 unknown-column at f
+SELECT id FROM player HAVING goals > 0
+--> 42703 unknown-column at goals
 SELECT fee f FROM player WHERE f > 0
 --> 42703 unknown-column at f
 

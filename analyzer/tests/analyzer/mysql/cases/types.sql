@@ -6,8 +6,12 @@ SELECT sum(goals) a, avg(stars) b, sum(height) c, max(stars) d, count(*) e, bit_
 --> exactly_one a decimal?, b decimal?, c double?, d tinyint unsigned?, e bigint, f bigint unsigned, g text?
 
 -- Signed and unsigned meet in a decimal.
-SELECT coalesce(goals, 0) a, coalesce(stars, 0) b, coalesce(stars, team) c, if(active, team, NULL) d, coalesce(fee, height) e FROM player
---> zero_or_more a bigint, b decimal, c int unsigned, d decimal?, e double?
+SELECT coalesce(goals, 0) a, coalesce(stars, 0) b, coalesce(stars, team) c, CASE WHEN active THEN team ELSE NULL END d, coalesce(fee, height) e, if(active, team, NULL) f FROM player
+--> zero_or_more a bigint, b decimal, c int unsigned, d decimal?, e double?, f int unsigned?
+SELECT id FROM team UNION ALL SELECT NULL
+--> one_or_more id decimal?
+SELECT role + 0 a, 0x10 + 1 b, @@version c FROM player
+--> zero_or_more a bigint, b bigint unsigned, c varchar?
 SELECT coalesce(left_on, born) a, coalesce(seen, born) b, coalesce(left_on, 'never') c, coalesce(token, nick) d FROM player
 --> zero_or_more a date, b datetime, c varchar, d varbinary?
 
