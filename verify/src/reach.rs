@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rowproof_analyzer::algebra::{Action, Op, Plan, Rel, Write};
+use rowproof_analyzer::algebra::{Action, ExprKind, Op, Plan, Rel, Write};
 use rowproof_analyzer::catalog::{Catalog, Event, RelationKind};
 use rowproof_analyzer::ids::{FIRST_USER_ID, FunctionId, RelationId, Slot};
 
@@ -12,7 +12,9 @@ pub(crate) struct Reach {
     pub(crate) relations: Vec<RelationId>,
     pub(crate) columns: BTreeSet<(RelationId, Slot)>,
     pub(crate) writes: Vec<(RelationId, Event)>,
-    /// Those that the migrations wrote.
+    /// The columns that its one INSERT gives values for.
+pub(crate) inserted: BTreeSet<(RelationId, Slot)>,
+/// Those that the migrations wrote.
     pub(crate) functions: BTreeSet<FunctionId>,
     /// The tables that the bodies of those mention.
     pub(crate) hidden_tables: Vec<RelationId>,
@@ -40,7 +42,14 @@ impl Reach {
                 Action::Delete { .. } => &[Event::Delete],
                 Action::Merge { .. } => &[Event::Insert, Event::Update, Event::Delete],
             };
-            let mut target = Some(write.target.relation);
+            if let Action::Insert { assignments, .. } = &write.action {
+ let table = write.target.relation;
+ reach.inserted.retain(|(other, _)| *other != table);
+ let is_first = !reach.writes.contains(&(table, Event::Insert));
+ let given = assignments.iter().filter(|it| is_first && !matches!(it.value.kind, ExprKind::Default(..)));
+ reach.inserted.extend(given.map(|assignment| (table, assignment.slot)));
+}
+let mut target = Some(write.target.relation);
             while let Some(relation) = target {
                 reach.add_relation(catalog, relation);
                 let family = catalog.descendants(relation).into_iter().chain([relation]);

@@ -6,24 +6,28 @@
 
 use std::collections::BTreeMap;
 
-use rowproof_analyzer::catalog::{Catalog, Event, Relation};
+use rowproof_analyzer::catalog::{Catalog, ColumnDefault, Event, Relation, Timing};
 use rowproof_analyzer::ids::{RelationId, Slot};
 
 use super::statement::Statement;
 use crate::database::Error;
 use crate::reach::Reach;
+use crate::sketch::{Row, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effect {
     None,
     /// The table takes rows that it should refuse.
     Loosens,
-    /// The same, if the collation makes different strings equal. Those that we make are all distinct
-    /// under any, being plain letters in one case.
+    /// The same, but only rows that clash with each other.
+    Keys,
+    /// The same, if the collation makes different strings equal. It changes no comparison of the
+    /// strings that we make, which are plain letters in one case.
     Collation,
     /// A trigger or a rule is missing.
     Triggers,
-    Defaults,
+    /// The column of this name lacks its default. Without a name, any column may.
+    Default(String),
     /// The column of this name has another type, or other values.
     Column(String),
     /// Anything about the table may differ.
@@ -54,7 +58,7 @@ impl Effect {
                 Effect::Triggers
             }
             (_, "policy" | "statistics" | "sequence" | "function" | "procedure") => Effect::None,
-            ("create", "index") if statement.has(&["unique"]) => Effect::Loosens,
+            ("create", "index") if statement.has(&["unique"]) => Effect::Keys,
             ("create", "index") => Effect::None,
             _ if statement.has(&["partition", "of"])
                 || has_any(&["attach", "detach"], "partition") =>
@@ -68,7 +72,7 @@ impl Effect {
             {
                 Effect::None
             }
-            ("alter", _) if statement.has(&["set", "default"]) => Effect::Defaults,
+            ("alter", _) if statement.has(&["set", "default"]) => Effect::Default(String::new()),
             ("alter", _) if statement.has(&["set", "not", "null"]) => Effect::Loosens,
             ("alter", _) if UNSEEN.iter().any(|phrase| statement.has(phrase)) => Effect::None,
             _ => Effect::Changes,
@@ -80,7 +84,9 @@ impl Effect {
 #[derive(Debug, Default)]
 pub(crate) struct Gaps {
     tables: BTreeMap<RelationId, BTreeMap<Effect, String>>,
-    columns: BTreeMap<(RelationId, Slot), String>,
+        columns: BTreeMap<(RelationId, Slot), String>,
+    /// SQLite's foreign keys had to be switched off.
+    pub(super) lacks_foreign_keys: bool,
 }
 
 impl Gaps {
@@ -97,7 +103,8 @@ impl Gaps {
             let effect = match effect {
                 Effect::None => continue,
                 Effect::Collation if !has_loose_collation(catalog, table) => continue,
-                Effect::Collation => Effect::Loosens,
+                Effect::Collation => Effect::Keys,
+Effect::Default(name) if table.slot(name).is_none() => Effect::Default(String::new()),
                 Effect::Column(name) => match table.slot(name) {
                     Some(slot) => {
                         self.columns.entry((id, slot)).or_insert_with(|| reason.to_owned());
@@ -116,9 +123,20 @@ impl Gaps {
         self.tables.get(&table)?.get(effect)
     }
 
-    fn missing_trigger(&self, catalog: &Catalog, id: RelationId, event: Event) -> Option<String> {
+    /// Why the column lacks its default, if it does.
+pub(crate) fn missing_default(&self, catalog: &Catalog, id: RelationId, slot: Slot) -> Option<String> {
+    let (table, column) = (&catalog.relation(id).name, &catalog.relation(id).columns[slot]);
+    let names = [column.name.clone(), String::new()].map(Effect::Default);
+    let reason = names.iter().find_map(|effect| self.reason(id, effect))?;
+    let has_one = !matches!(column.default, ColumnDefault::None);
+    has_one.then(|| format!("the default of {table}.{} was left out: {reason}", column.name))
+}
+
+/// `too_late` is when a trigger can no longer matter.
+fn missing_trigger(&self, catalog: &Catalog, id: RelationId, event: Event, too_late: Option<Timing>) -> Option<String> {
         let (reason, table) = (self.reason(id, &Effect::Triggers)?, catalog.relation(id));
-        let trigger = table.triggers.iter().find(|it| it.enabled && it.events.contains(&event));
+        let mut triggers = table.triggers.iter().filter(|it| Some(it.timing) != too_late);
+let trigger = triggers.find(|it| it.enabled && it.events.contains(&event));
         let rule = table.rules.iter().find(|it| it.event == event);
         let what = trigger.map(|it| ("trigger", &it.name)).or(rule.map(|it| ("rule", &it.name)))?;
         Some(format!("the {} {} on {} was left out: {reason}", what.0, what.1, table.name))
@@ -145,24 +163,33 @@ impl Gaps {
         // Without RETURNING there is nothing in the proof that they could change.
         let written = || {
             reach.writes.iter().filter(|_| returns_rows).find_map(|(id, event)| {
-                let reason =
-                    self.reason(*id, &Effect::Defaults).filter(|_| *event == Event::Insert);
-                let default =
-                    reason.map(|it| format!("a default of {} was left out: {it}", name(id)));
-                default.or_else(|| self.missing_trigger(catalog, *id, *event))
+let slots = catalog.relation(*id).live_columns().map(|(slot, _)| slot);
+let mut open = slots.filter(|slot| *event == Event::Insert && !reach.inserted.contains(&(*id, *slot)));
+let default = open.find_map(|slot| self.missing_default(catalog, *id, slot));
+default.or_else(|| self.missing_trigger(catalog, *id, *event, Some(Timing::After)))
             })
         };
         changed.or_else(column).or_else(written)
     }
 
-    /// Why a row of this table might not be stored as it is under the real schema.
-    pub(crate) fn doubt(&self, catalog: &Catalog, id: RelationId) -> Option<String> {
-        let reason = [Effect::Loosens, Effect::Defaults, Effect::Changes]
-            .iter()
-            .find_map(|it| self.reason(id, it));
-        let name = &catalog.relation(id).name;
-        let loosened = reason.map(|reason| format!("a part of {name} was left out: {reason}"));
-        loosened.or_else(|| self.missing_trigger(catalog, id, Event::Insert))
+    /// Whether the database refuses all the rows of these tables that the real schema would.
+pub(crate) fn is_strict(&self, tables: &[RelationId]) -> bool {
+ let is_loose = |id: &RelationId| [Effect::Loosens, Effect::Keys].iter().any(|it| self.reason(*id, it).is_some());
+ !self.lacks_foreign_keys && !tables.iter().any(is_loose)
+}
+
+/// Why these rows might not be stored as they are under the real schema.
+    pub(crate) fn doubt(&self, catalog: &Catalog, rows: &[&Row]) -> Option<String> {
+        rows.iter().find_map(|row| {
+            let (id, name) = (row.table, &catalog.relation(row.table).name);
+            let has_company = rows.iter().filter(|other| other.table == id).count() > 1;
+            let mut effects = [Effect::Loosens, Effect::Changes].into_iter().chain(has_company.then_some(Effect::Keys));
+            let reason = effects.find_map(|effect| self.reason(id, &effect));
+            let mut omitted = row.cells.iter().filter(|cell| cell.value == Value::Default);
+            reason.map(|reason| format!("a part of {name} was left out: {reason}"))
+                .or_else(|| omitted.find_map(|cell| self.missing_default(catalog, id, cell.slot)))
+                .or_else(|| self.missing_trigger(catalog, id, Event::Insert, None))
+        })
     }
 }
 

@@ -67,7 +67,9 @@ struct Loader<'a> {
     /// The catalog after the last migration.
     catalog: &'a Catalog,
     dialect: Dialect,
-    loaded: Loaded,
+        loaded: Loaded,
+    /// The tables that only a `-- rowproof: assume` makes.
+    assumed: Vec<RelationId>,
 }
 
 /// `progress` is told how many migrations have run.
@@ -82,7 +84,7 @@ pub(crate) fn load(
     let scripts: Vec<_> = [&tools].into_iter().chain(project.migrations()).map(script).collect();
     let screen = Screen::new(connection, dialect, catalog, &scripts)?;
     let loaded = Loaded { omissions: Vec::new(), gaps: Gaps::default(), screen };
-    let mut loader = Loader { connection, catalog, dialect, loaded };
+    let mut loader = Loader { connection, catalog, dialect, loaded, assumed: Vec::new() };
     let mut schema = project.first_schema().clone();
     for (done, script) in scripts.iter().enumerate() {
         progress(done.saturating_sub(1));
@@ -128,7 +130,8 @@ fn assumption(dialect: Dialect, script: &Script, replayed: Replayed) -> Entry {
     }
 }
 
-/// Takes out the statements that steer transactions, and those that are rolled back.
+/// Takes out the statements that steer transactions, those that are rolled back, and those that
+/// change nothing that a query could see.
 fn committed(entries: Vec<Entry>) -> Vec<Entry> {
     let (mut kept, mut marks) = (Vec::new(), Vec::<(Option<String>, usize)>::new());
     for entry in entries {
@@ -145,6 +148,7 @@ fn committed(entries: Vec<Entry>) -> Vec<Entry> {
             }
             "commit" | "end" => marks.clear(),
             "release" | "lock" | "unlock" => {}
+"analyse" | "analyze" | "cluster" | "comment" | "optimize" | "reindex" | "vacuum" => {}
             _ => kept.push(entry),
         }
     }
@@ -185,6 +189,7 @@ impl Loader<'_> {
         // SQLite refuses every write to a table whose foreign key names no key of its parent.
         if self.dialect == Dialect::Sqlite && self.attempt("PRAGMA foreign_key_check")?.is_err() {
             self.connection.script("PRAGMA foreign_keys = OFF")?;
+self.loaded.gaps.lacks_foreign_keys = true;
         }
         Ok(())
     }
@@ -204,7 +209,28 @@ impl Loader<'_> {
                 return refused.into_iter().try_for_each(|entry| self.run_entry(entry));
             }
         }
-        entries.iter().try_for_each(|entry| self.run_entry(entry))
+        let (omitted, mut claims) = (self.loaded.omissions.len(), Vec::new());
+for entry in entries {
+  match self.is_claim(entry) {
+     true => claims.push(entry),
+     false => self.run_entry(entry)?,
+  }
+}
+// A claim stands in for what could not run. If everything ran, the database is to bear it out.
+claims.retain(|_| self.loaded.omissions.len() > omitted);
+claims.into_iter().try_for_each(|entry| self.run_entry(entry))
+}
+
+/// Whether it is a `-- rowproof: assume` of a constraint on a table that the migrations make.
+fn is_claim(&mut self, entry: &Entry) -> bool {
+ const CONSTRAINTS: [&[&str]; 5] = [&["set", "not", "null"], &["unique"], &["primary", "key"], &["foreign", "key"], &["check"]];
+ if !entry.statement.words.is_empty() { return false; }
+ let inner: Vec<_> = entry.inner.iter().map(|it| Statement::new(self.dialect, it)).collect();
+ if inner.iter().any(|it| it.word(0) == "create" && it.word(it.object_at(0)) == "table") {
+    self.assumed.extend(&entry.changed);
+ }
+ let constrains = |it: &Statement| CONSTRAINTS.iter().any(|phrase| it.has(phrase)) && !it.has(&["add", "column"]);
+ inner.iter().all(constrains) && !entry.changed.iter().any(|id| self.assumed.contains(id))
     }
 
     fn run_entry(&mut self, entry: &Entry) -> Result<()> {

@@ -121,20 +121,16 @@ impl Loader<'_> {
             return Ok(());
         };
         if is_constraint(statement, element.start) {
-            self.omit(entry, &Effect::Loosens, &error);
+let is_key = matches!(keyword(statement, &element), "exclude" | "unique");
+self.omit(entry, if is_key { &Effect::Keys } else { &Effect::Loosens }, &error);
             return Ok(());
         }
         let name =
             element.start + if statement.is_at(element.start, &["if", "not"]) { 3 } else { 0 };
         let clauses = clauses(statement, name + 2..element.end);
         let ty = statement.part(name + 1..clauses.first().map_or(element.end, |it| it.start));
-        let keyword = |clause: &Range<usize>| {
-            statement.word(
-                clause.start + if statement.word(clause.start) == "constraint" { 2 } else { 0 },
-            )
-        };
         let is_plain = |clause: &Range<usize>| {
-            matches!(keyword(clause), "not" | "null" | "primary" | "unique")
+            matches!(keyword(statement, clause), "not" | "null" | "primary" | "unique")
         };
         let risky: Vec<_> = clauses.iter().filter(|it| !is_plain(it)).cloned().collect();
         let attempts = risky.iter().map(|one| (ty, std::slice::from_ref(one)));
@@ -149,10 +145,10 @@ impl Loader<'_> {
             if self.attempt(&format!("{head} ADD {name} {new_type} {kept}"))?.is_err() {
                 continue;
             }
-            let effects = dropped.iter().map(|clause| match keyword(clause) {
+            let effects = dropped.iter().map(|clause| match keyword(statement, clause) {
                 "collate" => Effect::Collation,
                 "compression" => Effect::None,
-                "default" => Effect::Defaults,
+                "default" => Effect::Default(column.clone()),
                 "generated" => Effect::Column(column.clone()),
                 _ => Effect::Loosens,
             });
@@ -173,6 +169,12 @@ impl Loader<'_> {
 
 fn is_constraint(statement: &Statement, start: usize) -> bool {
     TABLE_CONSTRAINTS.contains(&statement.word(start))
+}
+
+/// The word that says what kind of clause or constraint it is.
+fn keyword<'a>(statement: &'a Statement, clause: &Range<usize>) -> &'a str {
+    let is_named = statement.word(clause.start) == "constraint";
+    statement.word(clause.start + if is_named { 2 } else { 0 })
 }
 
 /// The clauses after a column's type.

@@ -12,8 +12,9 @@ use super::statement::Statement;
 use crate::database::{Connection, Error, Result};
 
 const OUTSIDE: &str = "it would act outside the scratch database";
+const UNLISTED: &str = "statements of its kind may act outside the scratch database";
 const RIGHTS: &str = "it concerns roles and rights, which belong to the whole server";
-const INERT: &str = "it changes nothing that a query could see";
+
 
 /// What is not listed does not run.
 const VERBS: [&str; 24] = [
@@ -101,7 +102,7 @@ impl Screen {
     pub(crate) fn refusal(&self, statement: &Statement) -> Option<&'static str> {
         let refusal = self.refusal_at(statement, 0);
         let is_unlisted = !VERBS.contains(&statement.word(0));
-        refusal.or(is_unlisted.then_some(OUTSIDE)).or_else(|| match self.dialect {
+        refusal.or(is_unlisted.then_some(UNLISTED)).or_else(|| match self.dialect {
             Dialect::Postgres => has_lasting_effect(statement).then_some(OUTSIDE),
             Dialect::Mysql => self.mysql_refusal(statement),
             _ => None,
@@ -114,11 +115,7 @@ impl Screen {
         let is_mysql = self.dialect == Dialect::Mysql;
         match verb {
             "grant" | "revoke" | "reassign" => Some(RIGHTS),
-            "comment" | "analyze" | "analyse" | "vacuum" | "reindex" | "cluster" | "optimize"
-                if start == 0 =>
-            {
-                Some(INERT)
-            }
+            
             "copy" => Some("verify makes its own rows"),
             _ if verb.starts_with('\\') => Some("it is a command of psql's"),
             "set" if matches!(second, "role" | "password" | "default") => Some(RIGHTS),

@@ -43,7 +43,7 @@ use rowproof_analyzer::{Dialect, Param};
 use self::tables::Draft;
 use self::terms::Term;
 use self::unknowns::{Id, Unknowns};
-pub(crate) use self::world::{Row, Step, Value, World};
+pub(crate) use self::world::{Defiance, Row, Step, Value, World};
 
 /// For each partitioned table, the values of its key that some partition takes.
 pub(crate) type Partitions = BTreeMap<RelationId, Vec<Vec<String>>>;
@@ -57,6 +57,8 @@ pub(crate) struct Subject<'a> {
     pub(crate) params: Vec<(&'a Param, TypeId)>,
     /// The tables that the functions which it calls may read.
     pub(crate) hidden_tables: &'a [RelationId],
+/// Whether the database has every constraint that the migrations give those tables.
+pub(crate) may_defy: bool,
 }
 
 /// The chance of each kind of choice in one sketch.
@@ -79,12 +81,13 @@ struct Mood {
     /// How many rows get a near duplicate.
     siblings: usize,
     /// Whether to work out what checks ask for, rather than trust to luck.
-    reads_checks: bool,
+        reads_checks: bool,
+    defiance: Option<Defiance>,
 }
 
 impl Mood {
     /// The first rounds go for the commonest faults, and the rest are random.
-    fn of_round(round: usize, rng: &mut Rng) -> Mood {
+    fn of_round(round: usize, may_defy: bool, rng: &mut Rng) -> Mood {
         let plain = Mood {
             nulls: 0.0,
             optional: 1.0,
@@ -94,7 +97,7 @@ impl Mood {
             curiosity: 0.0,
             copies: 1,
             siblings: 0,
-            reads_checks: true,
+            reads_checks: true, defiance: None,
         };
         let mut one_of = |chances: &[f64]| chances[rng.usize(..chances.len())];
         match round {
@@ -105,6 +108,9 @@ impl Mood {
             4 => Mood { copies: 2, sharing: 0.2, ..plain },
             5 => Mood { siblings: 4, nulls: 1.0, ..plain },
             6 => Mood { oddities: 1.0, ..plain },
+7 if may_defy => Mood { defiance: Some(Defiance::Nulls), ..plain },
+8 if may_defy => Mood { defiance: Some(Defiance::Duplicates), ..plain },
+9 | 10 if may_defy => Mood { defiance: Some(Defiance::Orphans), nulls: 1.0, optional: (round - 9) as f64, ..plain },
             _ => Mood {
                 nulls: one_of(&[0.0, 0.3, 0.6, 1.0]),
                 optional: one_of(&[0.2, 0.5, 0.8, 1.0]),
@@ -114,7 +120,7 @@ impl Mood {
                 curiosity: one_of(&[0.0, 0.5, 1.0]),
                 copies: 1 + usize::from(rng.u8(..4) == 0),
                 siblings: rng.usize(..5).saturating_sub(2),
-                reads_checks: rng.u8(..8) > 0,
+                reads_checks: rng.u8(..8) > 0, defiance: None,
             },
         }
     }
@@ -156,7 +162,7 @@ impl<'a> Scope<'a> {
 /// The world of one round of trials.
 pub(crate) fn world(subject: &Subject<'_>, round: usize, rng: &mut Rng) -> World {
     const ATTEMPTS: usize = 4;
-    let mood = Mood::of_round(round, rng);
+    let mood = Mood::of_round(round, subject.may_defy, rng);
     let mut attempt = 0;
     loop {
         let mut sketch = Sketch {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use rowproof_analyzer::Dialect;
-use rowproof_analyzer::catalog::ColumnDefault;
+use rowproof_analyzer::catalog::{ColumnDefault, ForeignKey};
 
 use super::Sketch;
 use super::kinds::Kind;
@@ -38,7 +38,7 @@ impl Sketch<'_> {
         let step =
             |group: Vec<usize>| Step::Insert(group.iter().map(|it| settler.row(*it)).collect());
         let steps = groups.into_iter().map(step).collect();
-        World { steps, arguments: settler.argument_lists() }
+        World { steps, arguments: settler.argument_lists(), defiance: self.mood.defiance }
     }
 
     fn ranks(&mut self) -> Vec<i64> {
@@ -119,15 +119,22 @@ impl Settler<'_, '_> {
             {
                 continue;
             }
-            let value = self.value(draft.cells[slot]);
+            let refers_to_generated = |key: &ForeignKey| {
+  let target = key.columns.iter().zip(&key.parent_columns).find(|(own, _)| **own == slot);
+  target.is_some_and(|(_, its)| matches!(catalog.relation(key.parent).columns[*its].default, ColumnDefault::Generated(_)))
+};
+let value = match relation.foreign_keys.iter().any(refers_to_generated) {
+  true => self.value(draft.cells[slot]),
+  false => Value::Given(self.argument(draft.cells[slot], 0)),
+};
             let mut others = Vec::new();
             if !unknown.is_tied {
                 let has_default = matches!(column.default, ColumnDefault::Value(_));
                 others.extend((has_default || unknown.is_null.is_none()).then_some(Value::Default));
                 others.extend((0..2).map(|_| Value::Given(self.another(&unknown))));
             }
-            let is_serial = is_serial(catalog, &column.default);
-            cells.push(Cell { slot, value, others, is_serial });
+            let stays = is_serial(catalog, &column.default);
+            cells.push(Cell { slot, value, others, stays });
         }
         Row { table: draft.table, cells }
     }
@@ -178,7 +185,8 @@ impl Settler<'_, '_> {
         literal.or(odd.map(|text| (*text).to_owned()))
     }
 
-    fn value(&mut self, id: Id) -> Value {
+    /// What the database computes is read from it.
+fn value(&mut self, id: Id) -> Value {
         let unknown = self.sketch.unknowns.get(id);
         match unknown
             .source

@@ -1,12 +1,14 @@
 //! Rows of unknowns, and what the schema wants of them: checks, keys and parents.
 
 use rowproof_analyzer::catalog::{
-    ColumnDefault, ForeignKey, Index, IndexKey, Relation, StoredExpr, TypeKind,
+    Catalog, ColumnDefault, ForeignKey, Index, IndexKey, Relation, StoredExpr, TypeKind,
 };
 use rowproof_analyzer::ids::{RelationId, Slot};
 
+use super::kinds::Kind;
 use super::terms::Term;
 use super::unknowns::Id;
+use super::world::Defiance;
 use super::{Scope, Sketch};
 use crate::spelling::{column_name, table_name};
 
@@ -48,7 +50,7 @@ fn keys(table: &Relation) -> impl Iterator<Item = &Index> {
 
 /// Whether a sequence numbers the column.
 pub(super) fn is_serial(
-    catalog: &rowproof_analyzer::catalog::Catalog,
+    catalog: &Catalog,
     default: &ColumnDefault,
 ) -> bool {
     match default {
@@ -61,6 +63,14 @@ pub(super) fn is_serial(
     }
 }
 
+impl Scope<'_> {
+ /// For an expression that is stored with a table or a domain.
+ fn of_row(cells: &[Id], is_check: bool) -> Self {
+   let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
+   Scope { columns, is_check, ..Scope::default() }
+ }
+}
+
 impl<'a> Sketch<'a> {
     pub(super) fn is_full(&self) -> bool {
         self.rows.len() >= ENOUGH_ROWS
@@ -70,7 +80,7 @@ impl<'a> Sketch<'a> {
         let (relation, dialect) = (self.catalog.relation(table), self.subject.dialect);
         let column = &relation.columns[slot];
         if column.dropped {
-            return self.unknowns.add(super::kinds::Kind::Any);
+            return self.unknowns.add(Kind::Any);
         }
         let id = self.unknown(column.ty, &column.modifier, &column.declared);
         let unknown = self.unknowns.define(id);
@@ -94,7 +104,14 @@ impl<'a> Sketch<'a> {
         {
             cells[slot] = cells[0];
         }
-        self.rows.push(Draft { table, cells, role, children });
+        for (slot, column) in relation.live_columns() {
+ if let ColumnDefault::Generated(StoredExpr { bound: Some(expr), .. }) = &column.default {
+   let value = self.term(expr, &mut Scope::of_row(&cells, true));
+   if matches!(value, Term::Constant(_)) { self.unknowns.set_null(cells[slot], false); }
+   self.equate(&cells[slot].into(), &value);
+ }
+}
+self.rows.push(Draft { table, cells, role, children });
         self.rows.len() - 1
     }
 
@@ -156,8 +173,11 @@ impl<'a> Sketch<'a> {
         let asked = self.rows.len();
         for _ in 0..self.mood.siblings.min(2 * asked) {
             let row = self.rng.usize(..asked);
-            self.add_sibling(row);
-        }
+            self.add_sibling(row, None); }
+let defies_keys = self.mood.defiance == Some(Defiance::Duplicates);
+for row in (0..asked).filter(|_| defies_keys) {
+  keys(self.catalog.relation(self.rows[row].table)).for_each(|key| self.add_sibling(row, Some(key)));
+}
         let mut next = 0;
         while next < self.rows.len() {
             if self.rows[next].role != Role::Merged {
@@ -165,7 +185,7 @@ impl<'a> Sketch<'a> {
             }
             next += 1;
         }
-        self.merge_rows();
+        if !defies_keys { self.merge_rows(); }
         while let Some((id, ty)) = self.domains.pop() {
             let TypeKind::Domain(domain) = &self.catalog.type_def(ty).kind else { continue };
             for check in domain.constraints.iter().filter_map(|(_, check)| check.as_ref()) {
@@ -198,14 +218,15 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    /// A row that is as like another as its keys allow.
-    fn add_sibling(&mut self, row: usize) {
+    /// A row that is as like another as its keys allow, apart from a key that is `defied`.
+    fn add_sibling(&mut self, row: usize, defied: Option<&Index>) {
         let mut sibling = self.rows[row].clone();
         if sibling.role != Role::Stored {
             return;
         }
         for index in keys(self.catalog.relation(sibling.table)) {
             let mut slots = key_slots(index);
+slots.retain(|slot| defied.is_none_or(|defied| !key_slots(defied).contains(slot)));
             if slots.iter().any(|slot| sibling.cells[*slot] != self.rows[row].cells[*slot]) {
                 continue;
             }
@@ -232,8 +253,7 @@ impl<'a> Sketch<'a> {
     }
 
     fn judge(&mut self, condition: &'a StoredExpr, cells: &[Id], truth: bool) -> bool {
-        let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
-        let mut scope = Scope { columns, is_check: truth, ..Scope::default() };
+        let mut scope = Scope::of_row(cells, truth);
         condition.bound.as_ref().is_some_and(|expr| self.want(expr, truth, &mut scope))
     }
 
@@ -258,14 +278,11 @@ impl<'a> Sketch<'a> {
             }
         }
         relation.checks.iter().for_each(|check| self.pass(&check.condition, &cells));
-        // Text that a generated column or an index converts must be fit for that.
-        let generated = relation.stored_exprs().filter_map(|expr| expr.bound.as_deref());
-        for expr in generated
-            .filter(|expr| !expr.args.is_empty() && !self.is_test(expr))
-            .collect::<Vec<_>>()
-        {
-            let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
-            self.term(expr, &mut Scope { columns, ..Scope::default() });
+        // Text that an index converts must be fit for that.
+        for key in relation.indexes.iter().flat_map(|index| &index.keys) {
+            if let IndexKey::Expression(StoredExpr { bound: Some(expr), .. }) = key {
+                self.term(expr, &mut Scope::of_row(&cells, false));
+            }
         }
         // A wide key first: it may settle the columns of a narrow one.
         let mut foreign_keys: Vec<_> = relation.foreign_keys.iter().collect();
@@ -303,9 +320,7 @@ impl<'a> Sketch<'a> {
             return;
         }
         own.iter().for_each(|id| _ = self.unknowns.set_null(*id, false));
-        if has_parent {
-            return;
-        }
+        if has_parent || (self.mood.defiance == Some(Defiance::Orphans) && self.rng.bool()) { return; }
         let link = |this: &mut Self, parent: usize| {
             let mut pairs = own.iter().zip(&key.parent_columns);
             pairs.all(|(own, slot)| this.unknowns.unite(*own, this.rows[parent].cells[*slot]))

@@ -8,7 +8,17 @@ use crate::database::Argument;
 pub(crate) struct World {
     pub(crate) steps: Vec<Step>,
     /// Each has a value for every parameter.
-    pub(crate) arguments: Vec<Vec<Value>>,
+        pub(crate) arguments: Vec<Vec<Value>>,
+    pub(crate) defiance: Option<Defiance>,
+}
+
+/// Rows that the analyzer's catalog forbids. The database refuses them, unless that catalog is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Defiance {
+    /// Each value is offered as NULL first.
+    Nulls,
+    Duplicates,
+    Orphans,
 }
 
 #[derive(Clone, Debug)]
@@ -33,8 +43,8 @@ pub(crate) struct Cell {
     pub(crate) value: Value,
     /// What to try if the database refuses the row.
     pub(crate) others: Vec<Value>,
-    /// Its default depends on how many rows were inserted before.
-    pub(crate) is_serial: bool,
+    /// Its default would not be the same on another database, as with a sequence.
+    pub(crate) stays: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +59,9 @@ pub(crate) enum Value {
 }
 
 impl Step {
+pub(crate) fn rows_mut(&mut self) -> &mut [Row] { match self { Step::Insert(rows) => rows, _ => &mut [] } }
+
+
     pub(crate) fn rows(&self) -> &[Row] {
         match self {
             Step::Insert(rows) => rows,

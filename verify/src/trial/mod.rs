@@ -5,18 +5,21 @@
 //! ```
 
 mod bench;
+mod fill;
 mod rounds;
 mod shrink;
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rowproof_analyzer::catalog::Catalog;
-use rowproof_analyzer::ids::RelationId;
+use rowproof_analyzer::ids::{RelationId, Slot};
 use rowproof_analyzer::inspect::{self, WordKind};
 use rowproof_analyzer::{Dialect, Facts};
 use rowproof_project::Project;
 
 use self::bench::Bench;
+use self::fill::Filler;
 use self::rounds::Rounds;
 use crate::database::{Backend, Connection, Result, unless_fatal};
 use crate::hold::{Contradiction, hold_description};
@@ -70,7 +73,9 @@ pub struct Verifier<'a> {
     loaded: Loaded,
     partitions: Partitions,
     /// The tables that the migrations put rows in.
-    seeded: Vec<RelationId>,
+        seeded: Vec<RelationId>,
+    /// The columns that have been seen to refuse a NULL.
+    not_null: BTreeSet<(RelationId, Slot)>,
 }
 
 impl<'a> Verifier<'a> {
@@ -83,9 +88,9 @@ impl<'a> Verifier<'a> {
         let loaded = load::load(project, &mut connection, progress)?;
         connection.set_timeout(TIME_LIMIT)?;
         let (catalog, dialect) = (inspect::catalog(project.schema()), project.config().dialect);
-        let (partitions, seeded) = Default::default();
+        let (partitions, seeded, not_null) = Default::default();
         let mut verifier =
-            Verifier { project, catalog, dialect, connection, loaded, partitions, seeded };
+            Verifier { project, catalog, dialect, connection, loaded, partitions, seeded, not_null };
         for (id, table) in catalog.relations.iter().filter(|(_, it)| it.is_table()) {
             let name = table_name(catalog, dialect, id);
             let any = unless_fatal(
@@ -159,39 +164,34 @@ impl<'a> Verifier<'a> {
             partitions: &self.partitions,
             plan: &plan,
             params: facts.params.iter().zip(types).collect(),
-            hidden_tables: &reach.hidden_tables,
+            hidden_tables: &reach.hidden_tables, may_defy: self.loaded.gaps.is_strict(&reach.relations),
         };
         let bench = Bench::new(&mut self.connection, self.catalog, self.dialect, facts);
         // A query's rows do not depend on which others are verified with it.
         let own_seed = sql
             .bytes()
             .fold(seed, |seed, byte| (seed ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-        Rounds::new(bench, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
+        let filler = Filler::new(&reach, &mut self.not_null);
+Rounds::new(bench, filler, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
     }
 
     fn obstacle(&self, statement: &Statement, reach: &Reach, facts: &Facts) -> Option<String> {
-        const QUERIES: [&str; 11] = [
-            "(", "call", "delete", "explain", "insert", "merge", "replace", "select", "update",
-            "values", "with",
-        ];
+        const QUERIES: [&str; 9] =
+            ["(", "delete", "explain", "insert", "replace", "select", "update", "values", "with"];
         let verb = statement.word(0);
-        let refusal =
-            self.loaded.screen.refusal(statement).filter(|_| !matches!(verb, "lock" | "show"));
-        if let Some(reason) = refusal.filter(|_| {
-            !matches!(
-                verb,
-                "begin" | "commit" | "rollback" | "savepoint" | "release" | "start" | "end"
-            )
-        }) {
-            return Some(format!("it was not run: {reason}"));
-        }
         // MySQL commits before most other statements, as a procedure of its may, and a pragma lasts.
         let can_be_undone = match self.dialect {
-            Dialect::Postgres => refusal.is_none(),
-            _ => QUERIES.contains(&verb) && verb != "call",
+            Dialect::Postgres => !matches!(verb, "begin" | "commit" | "end" | "release" | "rollback" | "savepoint" | "start"),
+            _ => QUERIES.contains(&verb),
         };
-        if !can_be_undone || self.loaded.screen.unqualified(statement) != statement.text {
+        if !can_be_undone {
             return Some("it was not run: a rollback would not undo it".to_owned());
+        }
+        if let Some(reason) = self.loaded.screen.refusal(statement).filter(|_| !matches!(verb, "analyze" | "lock" | "show")) {
+            return Some(format!("it was not run: {reason}"));
+        }
+        if self.loaded.screen.unqualified(statement) != statement.text {
+            return Some("it was not run: it names its database, which is not the scratch one".to_owned());
         }
         let mut functions = reach.functions.iter().map(|id| self.catalog.function(*id));
         let foreign =

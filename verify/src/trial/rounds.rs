@@ -9,6 +9,7 @@ use rowproof_analyzer::catalog::RelationKind;
 use rowproof_analyzer::ids::RelationId;
 
 use super::bench::Bench;
+use super::fill::Filler;
 use super::shrink::{Case, is_same_fault};
 use super::{Refutation, Verdict};
 use crate::database::{Error, Fault, Result};
@@ -17,27 +18,25 @@ use crate::load::Gaps;
 use crate::reach::Reach;
 use crate::sketch::{self, Step, Subject, World};
 
-const ROUNDS: usize = 16;
+const ROUNDS: usize = 18;
 
 /// For a query that has yet to return a row, or whose overrides claim more than the proof.
 const MOST_ROUNDS: usize = 64;
 
-/// How often a row that is refused gets other values.
-const RETRIES: usize = 6;
+
 
 /// More than this many of one query would be the same fault over again.
 const MOST_REFUTATIONS: usize = 3;
 
 pub(super) struct Rounds<'a> {
-    bench: Bench<'a>,
+    bench: Bench<'a>, filler: Filler<'a>,
     subject: &'a Subject<'a>,
     reach: &'a Reach,
     gaps: &'a Gaps,
     seeded: &'a [RelationId],
     runs: usize,
     hits: usize,
-    /// For each table that was offered a row: why it took none.
-    refusals: BTreeMap<RelationId, Option<Error>>,
+    
     /// How often the query failed with each SQLSTATE, and the first such error.
     failures: BTreeMap<String, (usize, Error)>,
     /// Each with why its rows may be impossible under the real schema.
@@ -45,15 +44,14 @@ pub(super) struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub(super) fn new(
-        bench: Bench<'a>,
+    pub(super) fn new(bench: Bench<'a>, filler: Filler<'a>,
         subject: &'a Subject<'a>,
         reach: &'a Reach,
         gaps: &'a Gaps,
         seeded: &'a [RelationId],
     ) -> Self {
-        let (runs, hits, refusals, failures, refutations) = Default::default();
-        Rounds { bench, subject, reach, gaps, seeded, runs, hits, refusals, failures, refutations }
+        let (runs, hits, failures, refutations) = Default::default();
+        Rounds { bench, filler, subject, reach, gaps, seeded, runs, hits, failures, refutations }
     }
 
     pub(super) fn run(mut self, seed: u64) -> Result<Verdict> {
@@ -92,13 +90,13 @@ impl<'a> Rounds<'a> {
     }
 
     fn try_world(&mut self, world: World, rng: &mut Rng) -> Result<()> {
-        let Rounds { bench, refusals, failures, runs, hits, subject, .. } = self;
+        let Rounds { bench, filler, failures, runs, hits, subject, .. } = self;
         // A statement such as SET has no rows to show for itself.
         let is_utility =
             matches!(*subject.plan.root.op, Op::Utility(_)) && bench.facts.columns.is_empty();
         let cases = bench.briefly(|bench| {
             let (orphans, mut cases) = (bench.orphans()?, Vec::new());
-            let steps = fill(bench, world.steps, refusals, rng)?;
+            let steps = filler.fill(bench, world.steps, world.defiance, rng)?;
             if bench.orphans()? > orphans {
                 return Ok(cases);
             }
@@ -130,13 +128,18 @@ impl<'a> Rounds<'a> {
         cases.into_iter().try_for_each(|case| self.record(case))
     }
 
-    fn record(&mut self, case: Case) -> Result<()> {
+    fn record(&mut self, mut case: Case) -> Result<()> {
         let known = || self.refutations.iter().flat_map(|(it, _)| &it.contradictions);
         let is_new = |found: &&Contradiction| !known().any(|it| is_same_fault(it, found));
         let Some(fault) = case.contradictions.iter().find(is_new).cloned() else { return Ok(()) };
-        let case = case.shrink(&mut self.bench, &fault)?;
-        let mut tables = case.steps.iter().flat_map(Step::rows).map(|row| row.table);
-        let doubt = tables.find_map(|table| self.gaps.doubt(self.subject.catalog, table));
+        for row in case.steps.iter_mut().flat_map(Step::rows_mut) {
+ for cell in &mut row.cells {
+   cell.stays |= self.gaps.missing_default(self.subject.catalog, row.table, cell.slot).is_some();
+ }
+}
+let case = case.shrink(&mut self.bench, &fault)?;
+        let rows: Vec<_> = case.steps.iter().flat_map(Step::rows).collect();
+let doubt = self.gaps.doubt(self.subject.catalog, &rows);
         let mut statements: Vec<_> =
             case.steps.iter().flat_map(|it| self.bench.statements(it)).collect();
         if self.subject.dialect == Dialect::Sqlite
@@ -158,13 +161,13 @@ impl<'a> Rounds<'a> {
         let is_read = |table: &RelationId| {
             self.reach.relations.contains(table) && !self.reach.hidden_tables.contains(table)
         };
-        let mut empty = self.refusals.iter().filter(|(table, _)| !self.seeded.contains(table));
+        let mut empty = self.filler.refusals.iter().filter(|(table, _)| !self.seeded.contains(table));
         let unfilled = empty.find_map(|(table, error)| {
             let error = error.as_ref().filter(|it| it.sqlstate != "23503")?;
             let name = &self.subject.catalog.relation(*table).name;
             Some(format!("no row could be made for {name}: {error}"))
         });
-        let is_starved = self.refusals.iter().any(|(table, error)| {
+        let is_starved = self.filler.refusals.iter().any(|(table, error)| {
             error.is_some() && is_read(table) && !self.seeded.contains(table)
         });
         // An INSERT needs no row in its own table.
@@ -206,54 +209,4 @@ impl<'a> Rounds<'a> {
             None => Verdict::Verified { runs: self.runs, hits: self.hits },
         }
     }
-}
-
-/// Gives the steps that the database took, as it took them.
-fn fill(
-    bench: &mut Bench<'_>,
-    steps: Vec<Step>,
-    refusals: &mut BTreeMap<RelationId, Option<Error>>,
-    rng: &mut Rng,
-) -> Result<Vec<Step>> {
-    let (mut taken, mut is_complete) = (Vec::new(), true);
-    for mut step in steps {
-        // MySQL would not notice that a cycle lacks a parent.
-        if bench.dialect == Dialect::Mysql && step.rows().len() > 1 && !is_complete {
-            continue;
-        }
-        let mut outcome = bench.apply(&step)?;
-        for _ in 0..RETRIES {
-            let is_about_values = outcome
-                .as_ref()
-                .is_err_and(|it| !matches!(&*it.sqlstate, "23503" | "23505" | "57014"));
-            if !is_about_values || !vary(&mut step, rng) {
-                break;
-            }
-            outcome = bench.apply(&step)?;
-        }
-        for row in step.rows() {
-            let refusal = refusals.entry(row.table).or_insert_with(|| outcome.clone().err());
-            // A missing parent says less than any other error.
-            if outcome.is_ok() || refusal.as_ref().is_some_and(|it| it.sqlstate == "23503") {
-                *refusal = outcome.clone().err();
-            }
-        }
-        is_complete &= outcome.is_ok();
-        taken.extend(outcome.is_ok().then_some(step));
-    }
-    Ok(taken)
-}
-
-/// Changes some of the values that nothing depends on, and says whether there are any.
-fn vary(step: &mut Step, rng: &mut Rng) -> bool {
-    let Step::Insert(rows) = step else { return false };
-    let mut has_choice = false;
-    for cell in rows.iter_mut().flat_map(|row| &mut row.cells).filter(|it| !it.others.is_empty()) {
-        has_choice = true;
-        if rng.bool() {
-            let other = rng.usize(..cell.others.len());
-            std::mem::swap(&mut cell.value, &mut cell.others[other]);
-        }
-    }
-    has_choice
 }

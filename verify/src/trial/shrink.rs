@@ -38,6 +38,7 @@ impl Case {
         self.drop_steps(bench, fault, first)?;
         for step in first..self.steps.len() {
             let cells = self.needless_cells(bench, fault, step);
+if cells.is_empty() { continue; }
             if !self.leave_out(bench, fault, step, &cells)? && cells.len() > 1 {
                 for cell in cells {
                     self.leave_out(bench, fault, step, &[cell])?;
@@ -82,7 +83,7 @@ impl Case {
                 let is_optional =
                     column.not_null.is_none() || !matches!(column.default, ColumnDefault::None);
                 found.extend(
-                    (is_optional && !is_culprit && !cell.is_serial).then_some((at, position)),
+                    (is_optional && !is_culprit && !cell.stays).then_some((at, position)),
                 );
             }
         }
@@ -97,7 +98,7 @@ impl Case {
         cells: &[(usize, usize)],
     ) -> Result<bool> {
         let mut steps = self.steps.clone();
-        let Step::Insert(rows) = &mut steps[step] else { return Ok(false) };
+        let rows = steps[step].rows_mut();
         cells.iter().for_each(|(row, cell)| rows[*row].cells[*cell].value = Value::Default);
         self.attempt(bench, fault, steps)
     }
