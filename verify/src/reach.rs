@@ -13,8 +13,8 @@ pub(crate) struct Reach {
     pub(crate) columns: BTreeSet<(RelationId, Slot)>,
     pub(crate) writes: Vec<(RelationId, Event)>,
     /// The columns that its one INSERT gives values for.
-pub(crate) inserted: BTreeSet<(RelationId, Slot)>,
-/// Those that the migrations wrote.
+    pub(crate) inserted: BTreeSet<(RelationId, Slot)>,
+    /// Those that the migrations wrote.
     pub(crate) functions: BTreeSet<FunctionId>,
     /// The tables that the bodies of those mention.
     pub(crate) hidden_tables: Vec<RelationId>,
@@ -43,13 +43,15 @@ impl Reach {
                 Action::Merge { .. } => &[Event::Insert, Event::Update, Event::Delete],
             };
             if let Action::Insert { assignments, .. } = &write.action {
- let table = write.target.relation;
- reach.inserted.retain(|(other, _)| *other != table);
- let is_first = !reach.writes.contains(&(table, Event::Insert));
- let given = assignments.iter().filter(|it| is_first && !matches!(it.value.kind, ExprKind::Default(..)));
- reach.inserted.extend(given.map(|assignment| (table, assignment.slot)));
-}
-let mut target = Some(write.target.relation);
+                let table = write.target.relation;
+                reach.inserted.retain(|(other, _)| *other != table);
+                let is_first = !reach.writes.contains(&(table, Event::Insert));
+                let given = assignments
+                    .iter()
+                    .filter(|it| is_first && !matches!(it.value.kind, ExprKind::Default(..)));
+                reach.inserted.extend(given.map(|assignment| (table, assignment.slot)));
+            }
+            let mut target = Some(write.target.relation);
             while let Some(relation) = target {
                 reach.add_relation(catalog, relation);
                 let family = catalog.descendants(relation).into_iter().chain([relation]);

@@ -10,3 +10,4 @@ mod sandbox;
 mod serve;
 mod shell;
 mod streams;
+mod verify;

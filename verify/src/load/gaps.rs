@@ -84,7 +84,7 @@ impl Effect {
 #[derive(Debug, Default)]
 pub(crate) struct Gaps {
     tables: BTreeMap<RelationId, BTreeMap<Effect, String>>,
-        columns: BTreeMap<(RelationId, Slot), String>,
+    columns: BTreeMap<(RelationId, Slot), String>,
     /// SQLite's foreign keys had to be switched off.
     pub(super) lacks_foreign_keys: bool,
 }
@@ -104,7 +104,9 @@ impl Gaps {
                 Effect::None => continue,
                 Effect::Collation if !has_loose_collation(catalog, table) => continue,
                 Effect::Collation => Effect::Keys,
-Effect::Default(name) if table.slot(name).is_none() => Effect::Default(String::new()),
+                Effect::Default(name) if table.slot(name).is_none() => {
+                    Effect::Default(String::new())
+                }
                 Effect::Column(name) => match table.slot(name) {
                     Some(slot) => {
                         self.columns.entry((id, slot)).or_insert_with(|| reason.to_owned());
@@ -124,19 +126,30 @@ Effect::Default(name) if table.slot(name).is_none() => Effect::Default(String::n
     }
 
     /// Why the column lacks its default, if it does.
-pub(crate) fn missing_default(&self, catalog: &Catalog, id: RelationId, slot: Slot) -> Option<String> {
-    let (table, column) = (&catalog.relation(id).name, &catalog.relation(id).columns[slot]);
-    let names = [column.name.clone(), String::new()].map(Effect::Default);
-    let reason = names.iter().find_map(|effect| self.reason(id, effect))?;
-    let has_one = !matches!(column.default, ColumnDefault::None);
-    has_one.then(|| format!("the default of {table}.{} was left out: {reason}", column.name))
-}
+    pub(crate) fn missing_default(
+        &self,
+        catalog: &Catalog,
+        id: RelationId,
+        slot: Slot,
+    ) -> Option<String> {
+        let (table, column) = (&catalog.relation(id).name, &catalog.relation(id).columns[slot]);
+        let names = [column.name.clone(), String::new()].map(Effect::Default);
+        let reason = names.iter().find_map(|effect| self.reason(id, effect))?;
+        let has_one = !matches!(column.default, ColumnDefault::None);
+        has_one.then(|| format!("the default of {table}.{} was left out: {reason}", column.name))
+    }
 
-/// `too_late` is when a trigger can no longer matter.
-fn missing_trigger(&self, catalog: &Catalog, id: RelationId, event: Event, too_late: Option<Timing>) -> Option<String> {
+    /// `too_late` is when a trigger can no longer matter.
+    fn missing_trigger(
+        &self,
+        catalog: &Catalog,
+        id: RelationId,
+        event: Event,
+        too_late: Option<Timing>,
+    ) -> Option<String> {
         let (reason, table) = (self.reason(id, &Effect::Triggers)?, catalog.relation(id));
         let mut triggers = table.triggers.iter().filter(|it| Some(it.timing) != too_late);
-let trigger = triggers.find(|it| it.enabled && it.events.contains(&event));
+        let trigger = triggers.find(|it| it.enabled && it.events.contains(&event));
         let rule = table.rules.iter().find(|it| it.event == event);
         let what = trigger.map(|it| ("trigger", &it.name)).or(rule.map(|it| ("rule", &it.name)))?;
         Some(format!("the {} {} on {} was left out: {reason}", what.0, what.1, table.name))
@@ -163,30 +176,37 @@ let trigger = triggers.find(|it| it.enabled && it.events.contains(&event));
         // Without RETURNING there is nothing in the proof that they could change.
         let written = || {
             reach.writes.iter().filter(|_| returns_rows).find_map(|(id, event)| {
-let slots = catalog.relation(*id).live_columns().map(|(slot, _)| slot);
-let mut open = slots.filter(|slot| *event == Event::Insert && !reach.inserted.contains(&(*id, *slot)));
-let default = open.find_map(|slot| self.missing_default(catalog, *id, slot));
-default.or_else(|| self.missing_trigger(catalog, *id, *event, Some(Timing::After)))
+                let slots = catalog.relation(*id).live_columns().map(|(slot, _)| slot);
+                let mut open = slots.filter(|slot| {
+                    *event == Event::Insert && !reach.inserted.contains(&(*id, *slot))
+                });
+                let default = open.find_map(|slot| self.missing_default(catalog, *id, slot));
+                default.or_else(|| self.missing_trigger(catalog, *id, *event, Some(Timing::After)))
             })
         };
         changed.or_else(column).or_else(written)
     }
 
     /// Whether the database refuses all the rows of these tables that the real schema would.
-pub(crate) fn is_strict(&self, tables: &[RelationId]) -> bool {
- let is_loose = |id: &RelationId| [Effect::Loosens, Effect::Keys].iter().any(|it| self.reason(*id, it).is_some());
- !self.lacks_foreign_keys && !tables.iter().any(is_loose)
-}
+    pub(crate) fn is_strict(&self, tables: &[RelationId]) -> bool {
+        let is_loose = |id: &RelationId| {
+            [Effect::Loosens, Effect::Keys].iter().any(|it| self.reason(*id, it).is_some())
+        };
+        !self.lacks_foreign_keys && !tables.iter().any(is_loose)
+    }
 
-/// Why these rows might not be stored as they are under the real schema.
+    /// Why these rows might not be stored as they are under the real schema.
     pub(crate) fn doubt(&self, catalog: &Catalog, rows: &[&Row]) -> Option<String> {
         rows.iter().find_map(|row| {
             let (id, name) = (row.table, &catalog.relation(row.table).name);
             let has_company = rows.iter().filter(|other| other.table == id).count() > 1;
-            let mut effects = [Effect::Loosens, Effect::Changes].into_iter().chain(has_company.then_some(Effect::Keys));
+            let mut effects = [Effect::Loosens, Effect::Changes]
+                .into_iter()
+                .chain(has_company.then_some(Effect::Keys));
             let reason = effects.find_map(|effect| self.reason(id, &effect));
             let mut omitted = row.cells.iter().filter(|cell| cell.value == Value::Default);
-            reason.map(|reason| format!("a part of {name} was left out: {reason}"))
+            reason
+                .map(|reason| format!("a part of {name} was left out: {reason}"))
                 .or_else(|| omitted.find_map(|cell| self.missing_default(catalog, id, cell.slot)))
                 .or_else(|| self.missing_trigger(catalog, id, Event::Insert, None))
         })

@@ -67,7 +67,7 @@ struct Loader<'a> {
     /// The catalog after the last migration.
     catalog: &'a Catalog,
     dialect: Dialect,
-        loaded: Loaded,
+    loaded: Loaded,
     /// The tables that only a `-- rowproof: assume` makes.
     assumed: Vec<RelationId>,
 }
@@ -148,7 +148,7 @@ fn committed(entries: Vec<Entry>) -> Vec<Entry> {
             }
             "commit" | "end" => marks.clear(),
             "release" | "lock" | "unlock" => {}
-"analyse" | "analyze" | "cluster" | "comment" | "optimize" | "reindex" | "vacuum" => {}
+            "analyse" | "analyze" | "cluster" | "comment" | "optimize" | "reindex" | "vacuum" => {}
             _ => kept.push(entry),
         }
     }
@@ -189,7 +189,7 @@ impl Loader<'_> {
         // SQLite refuses every write to a table whose foreign key names no key of its parent.
         if self.dialect == Dialect::Sqlite && self.attempt("PRAGMA foreign_key_check")?.is_err() {
             self.connection.script("PRAGMA foreign_keys = OFF")?;
-self.loaded.gaps.lacks_foreign_keys = true;
+            self.loaded.gaps.lacks_foreign_keys = true;
         }
         Ok(())
     }
@@ -210,27 +210,37 @@ self.loaded.gaps.lacks_foreign_keys = true;
             }
         }
         let (omitted, mut claims) = (self.loaded.omissions.len(), Vec::new());
-for entry in entries {
-  match self.is_claim(entry) {
-     true => claims.push(entry),
-     false => self.run_entry(entry)?,
-  }
-}
-// A claim stands in for what could not run. If everything ran, the database is to bear it out.
-claims.retain(|_| self.loaded.omissions.len() > omitted);
-claims.into_iter().try_for_each(|entry| self.run_entry(entry))
-}
+        for entry in entries {
+            match self.is_claim(entry) {
+                true => claims.push(entry),
+                false => self.run_entry(entry)?,
+            }
+        }
+        // A claim stands in for what could not run. If everything ran, the database is to bear it out.
+        claims.retain(|_| self.loaded.omissions.len() > omitted);
+        claims.into_iter().try_for_each(|entry| self.run_entry(entry))
+    }
 
-/// Whether it is a `-- rowproof: assume` of a constraint on a table that the migrations make.
-fn is_claim(&mut self, entry: &Entry) -> bool {
- const CONSTRAINTS: [&[&str]; 5] = [&["set", "not", "null"], &["unique"], &["primary", "key"], &["foreign", "key"], &["check"]];
- if !entry.statement.words.is_empty() { return false; }
- let inner: Vec<_> = entry.inner.iter().map(|it| Statement::new(self.dialect, it)).collect();
- if inner.iter().any(|it| it.word(0) == "create" && it.word(it.object_at(0)) == "table") {
-    self.assumed.extend(&entry.changed);
- }
- let constrains = |it: &Statement| CONSTRAINTS.iter().any(|phrase| it.has(phrase)) && !it.has(&["add", "column"]);
- inner.iter().all(constrains) && !entry.changed.iter().any(|id| self.assumed.contains(id))
+    /// Whether it is a `-- rowproof: assume` of a constraint on a table that the migrations make.
+    fn is_claim(&mut self, entry: &Entry) -> bool {
+        const CONSTRAINTS: [&[&str]; 5] = [
+            &["set", "not", "null"],
+            &["unique"],
+            &["primary", "key"],
+            &["foreign", "key"],
+            &["check"],
+        ];
+        if !entry.statement.words.is_empty() {
+            return false;
+        }
+        let inner: Vec<_> = entry.inner.iter().map(|it| Statement::new(self.dialect, it)).collect();
+        if inner.iter().any(|it| it.word(0) == "create" && it.word(it.object_at(0)) == "table") {
+            self.assumed.extend(&entry.changed);
+        }
+        let constrains = |it: &Statement| {
+            CONSTRAINTS.iter().any(|phrase| it.has(phrase)) && !it.has(&["add", "column"])
+        };
+        inner.iter().all(constrains) && !entry.changed.iter().any(|id| self.assumed.contains(id))
     }
 
     fn run_entry(&mut self, entry: &Entry) -> Result<()> {

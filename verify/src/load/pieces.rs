@@ -121,8 +121,8 @@ impl Loader<'_> {
             return Ok(());
         };
         if is_constraint(statement, element.start) {
-let is_key = matches!(keyword(statement, &element), "exclude" | "unique");
-self.omit(entry, if is_key { &Effect::Keys } else { &Effect::Loosens }, &error);
+            let is_key = matches!(keyword(statement, &element), "exclude" | "unique");
+            self.omit(entry, if is_key { &Effect::Keys } else { &Effect::Loosens }, &error);
             return Ok(());
         }
         let name =

@@ -15,7 +15,6 @@ const OUTSIDE: &str = "it would act outside the scratch database";
 const UNLISTED: &str = "statements of its kind may act outside the scratch database";
 const RIGHTS: &str = "it concerns roles and rights, which belong to the whole server";
 
-
 /// What is not listed does not run.
 const VERBS: [&str; 24] = [
     "", "(", "alter", "call", "create", "delete", "do", "drop", "explain", "insert", "merge",
@@ -115,7 +114,7 @@ impl Screen {
         let is_mysql = self.dialect == Dialect::Mysql;
         match verb {
             "grant" | "revoke" | "reassign" => Some(RIGHTS),
-            
+
             "copy" => Some("verify makes its own rows"),
             _ if verb.starts_with('\\') => Some("it is a command of psql's"),
             "set" if matches!(second, "role" | "password" | "default") => Some(RIGHTS),

@@ -113,10 +113,15 @@ impl<'a> Sketch<'a> {
                 granted
             }
             ExprKind::Coalesce => self.any_of(args.len(), |this, taken| {
- let is_passed = |arg: &'a Expr| this.is_test(arg) || { let term = this.term(arg, scope); this.want_null(&term, true) };
- args[..taken].iter().all(is_passed) && this.want(&args[taken], truth, scope)
-}),
-ExprKind::Case => self.any_of(args.len() / 2 + 1, |this, branch| {
+                let is_passed = |arg: &'a Expr| {
+                    this.is_test(arg) || {
+                        let term = this.term(arg, scope);
+                        this.want_null(&term, true)
+                    }
+                };
+                args[..taken].iter().all(is_passed) && this.want(&args[taken], truth, scope)
+            }),
+            ExprKind::Case => self.any_of(args.len() / 2 + 1, |this, branch| {
                 let result = args.get(2 * branch + 1).or(args.last());
                 this.want_branch(args, branch, scope)
                     && result.is_some_and(|result| this.want(result, truth, scope))

@@ -57,8 +57,8 @@ pub(crate) struct Subject<'a> {
     pub(crate) params: Vec<(&'a Param, TypeId)>,
     /// The tables that the functions which it calls may read.
     pub(crate) hidden_tables: &'a [RelationId],
-/// Whether the database has every constraint that the migrations give those tables.
-pub(crate) may_defy: bool,
+    /// Whether the database has every constraint that the migrations give those tables.
+    pub(crate) may_defy: bool,
 }
 
 /// The chance of each kind of choice in one sketch.
@@ -81,7 +81,7 @@ struct Mood {
     /// How many rows get a near duplicate.
     siblings: usize,
     /// Whether to work out what checks ask for, rather than trust to luck.
-        reads_checks: bool,
+    reads_checks: bool,
     defiance: Option<Defiance>,
 }
 
@@ -97,7 +97,8 @@ impl Mood {
             curiosity: 0.0,
             copies: 1,
             siblings: 0,
-            reads_checks: true, defiance: None,
+            reads_checks: true,
+            defiance: None,
         };
         let mut one_of = |chances: &[f64]| chances[rng.usize(..chances.len())];
         match round {
@@ -108,9 +109,14 @@ impl Mood {
             4 => Mood { copies: 2, sharing: 0.2, ..plain },
             5 => Mood { siblings: 4, nulls: 1.0, ..plain },
             6 => Mood { oddities: 1.0, ..plain },
-7 if may_defy => Mood { defiance: Some(Defiance::Nulls), ..plain },
-8 if may_defy => Mood { defiance: Some(Defiance::Duplicates), ..plain },
-9 | 10 if may_defy => Mood { defiance: Some(Defiance::Orphans), nulls: 1.0, optional: (round - 9) as f64, ..plain },
+            7 if may_defy => Mood { defiance: Some(Defiance::Nulls), ..plain },
+            8 if may_defy => Mood { defiance: Some(Defiance::Duplicates), ..plain },
+            9 | 10 if may_defy => Mood {
+                defiance: Some(Defiance::Orphans),
+                nulls: 1.0,
+                optional: (round - 9) as f64,
+                ..plain
+            },
             _ => Mood {
                 nulls: one_of(&[0.0, 0.3, 0.6, 1.0]),
                 optional: one_of(&[0.2, 0.5, 0.8, 1.0]),
@@ -120,7 +126,8 @@ impl Mood {
                 curiosity: one_of(&[0.0, 0.5, 1.0]),
                 copies: 1 + usize::from(rng.u8(..4) == 0),
                 siblings: rng.usize(..5).saturating_sub(2),
-                reads_checks: rng.u8(..8) > 0, defiance: None,
+                reads_checks: rng.u8(..8) > 0,
+                defiance: None,
             },
         }
     }

@@ -120,13 +120,19 @@ impl Settler<'_, '_> {
                 continue;
             }
             let refers_to_generated = |key: &ForeignKey| {
-  let target = key.columns.iter().zip(&key.parent_columns).find(|(own, _)| **own == slot);
-  target.is_some_and(|(_, its)| matches!(catalog.relation(key.parent).columns[*its].default, ColumnDefault::Generated(_)))
-};
-let value = match relation.foreign_keys.iter().any(refers_to_generated) {
-  true => self.value(draft.cells[slot]),
-  false => Value::Given(self.argument(draft.cells[slot], 0)),
-};
+                let target =
+                    key.columns.iter().zip(&key.parent_columns).find(|(own, _)| **own == slot);
+                target.is_some_and(|(_, its)| {
+                    matches!(
+                        catalog.relation(key.parent).columns[*its].default,
+                        ColumnDefault::Generated(_)
+                    )
+                })
+            };
+            let value = match relation.foreign_keys.iter().any(refers_to_generated) {
+                true => self.value(draft.cells[slot]),
+                false => Value::Given(self.argument(draft.cells[slot], 0)),
+            };
             let mut others = Vec::new();
             if !unknown.is_tied {
                 let has_default = matches!(column.default, ColumnDefault::Value(_));
@@ -186,7 +192,7 @@ let value = match relation.foreign_keys.iter().any(refers_to_generated) {
     }
 
     /// What the database computes is read from it.
-fn value(&mut self, id: Id) -> Value {
+    fn value(&mut self, id: Id) -> Value {
         let unknown = self.sketch.unknowns.get(id);
         match unknown
             .source

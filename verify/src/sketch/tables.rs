@@ -49,10 +49,7 @@ fn keys(table: &Relation) -> impl Iterator<Item = &Index> {
 }
 
 /// Whether a sequence numbers the column.
-pub(super) fn is_serial(
-    catalog: &Catalog,
-    default: &ColumnDefault,
-) -> bool {
+pub(super) fn is_serial(catalog: &Catalog, default: &ColumnDefault) -> bool {
     match default {
         ColumnDefault::Identity { .. } => true,
         ColumnDefault::Value(expr) => {
@@ -64,11 +61,11 @@ pub(super) fn is_serial(
 }
 
 impl Scope<'_> {
- /// For an expression that is stored with a table or a domain.
- fn of_row(cells: &[Id], is_check: bool) -> Self {
-   let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
-   Scope { columns, is_check, ..Scope::default() }
- }
+    /// For an expression that is stored with a table or a domain.
+    fn of_row(cells: &[Id], is_check: bool) -> Self {
+        let columns = cells.iter().map(|id| Term::from(*id)).enumerate().collect();
+        Scope { columns, is_check, ..Scope::default() }
+    }
 }
 
 impl<'a> Sketch<'a> {
@@ -105,13 +102,16 @@ impl<'a> Sketch<'a> {
             cells[slot] = cells[0];
         }
         for (slot, column) in relation.live_columns() {
- if let ColumnDefault::Generated(StoredExpr { bound: Some(expr), .. }) = &column.default {
-   let value = self.term(expr, &mut Scope::of_row(&cells, true));
-   if matches!(value, Term::Constant(_)) { self.unknowns.set_null(cells[slot], false); }
-   self.equate(&cells[slot].into(), &value);
- }
-}
-self.rows.push(Draft { table, cells, role, children });
+            if let ColumnDefault::Generated(StoredExpr { bound: Some(expr), .. }) = &column.default
+            {
+                let value = self.term(expr, &mut Scope::of_row(&cells, true));
+                if matches!(value, Term::Constant(_)) {
+                    self.unknowns.set_null(cells[slot], false);
+                }
+                self.equate(&cells[slot].into(), &value);
+            }
+        }
+        self.rows.push(Draft { table, cells, role, children });
         self.rows.len() - 1
     }
 
@@ -173,11 +173,13 @@ self.rows.push(Draft { table, cells, role, children });
         let asked = self.rows.len();
         for _ in 0..self.mood.siblings.min(2 * asked) {
             let row = self.rng.usize(..asked);
-            self.add_sibling(row, None); }
-let defies_keys = self.mood.defiance == Some(Defiance::Duplicates);
-for row in (0..asked).filter(|_| defies_keys) {
-  keys(self.catalog.relation(self.rows[row].table)).for_each(|key| self.add_sibling(row, Some(key)));
-}
+            self.add_sibling(row, None);
+        }
+        let defies_keys = self.mood.defiance == Some(Defiance::Duplicates);
+        for row in (0..asked).filter(|_| defies_keys) {
+            keys(self.catalog.relation(self.rows[row].table))
+                .for_each(|key| self.add_sibling(row, Some(key)));
+        }
         let mut next = 0;
         while next < self.rows.len() {
             if self.rows[next].role != Role::Merged {
@@ -185,7 +187,9 @@ for row in (0..asked).filter(|_| defies_keys) {
             }
             next += 1;
         }
-        if !defies_keys { self.merge_rows(); }
+        if !defies_keys {
+            self.merge_rows();
+        }
         while let Some((id, ty)) = self.domains.pop() {
             let TypeKind::Domain(domain) = &self.catalog.type_def(ty).kind else { continue };
             for check in domain.constraints.iter().filter_map(|(_, check)| check.as_ref()) {
@@ -226,7 +230,7 @@ for row in (0..asked).filter(|_| defies_keys) {
         }
         for index in keys(self.catalog.relation(sibling.table)) {
             let mut slots = key_slots(index);
-slots.retain(|slot| defied.is_none_or(|defied| !key_slots(defied).contains(slot)));
+            slots.retain(|slot| defied.is_none_or(|defied| !key_slots(defied).contains(slot)));
             if slots.iter().any(|slot| sibling.cells[*slot] != self.rows[row].cells[*slot]) {
                 continue;
             }
@@ -320,7 +324,9 @@ slots.retain(|slot| defied.is_none_or(|defied| !key_slots(defied).contains(slot)
             return;
         }
         own.iter().for_each(|id| _ = self.unknowns.set_null(*id, false));
-        if has_parent || (self.mood.defiance == Some(Defiance::Orphans) && self.rng.bool()) { return; }
+        if has_parent || (self.mood.defiance == Some(Defiance::Orphans) && self.rng.bool()) {
+            return;
+        }
         let link = |this: &mut Self, parent: usize| {
             let mut pairs = own.iter().zip(&key.parent_columns);
             pairs.all(|(own, slot)| this.unknowns.unite(*own, this.rows[parent].cells[*slot]))

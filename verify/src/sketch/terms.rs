@@ -285,14 +285,17 @@ impl<'a> Sketch<'a> {
                 return Term::Unknown(*id, plus + if name == "+" { number } else { -number });
             }
             ("+", [Term::Constant(number), Term::Unknown(id, plus)], _) => {
- return Term::Unknown(*id, plus + i64::from(number.parse::<i32>().unwrap_or(0)));
-}
-// A sum of two unknowns is beyond us, so one of them is settled here.
-("+" | "-", [Term::Unknown(id, plus), Term::Unknown(other, 0)], _)
-  if matches!(kind, Kind::Integer(..)) && !self.unknowns.get(*other).is_key && self.unknowns.fix(*other, "2") => {
- return Term::Unknown(*id, plus + if name == "+" { 2 } else { -2 });
-}
-("-", [Term::Constant(number)], _) => return Term::Constant(format!("-{number}")),
+                return Term::Unknown(*id, plus + i64::from(number.parse::<i32>().unwrap_or(0)));
+            }
+            // A sum of two unknowns is beyond us, so one of them is settled here.
+            ("+" | "-", [Term::Unknown(id, plus), Term::Unknown(other, 0)], _)
+                if matches!(kind, Kind::Integer(..))
+                    && !self.unknowns.get(*other).is_key
+                    && self.unknowns.fix(*other, "2") =>
+            {
+                return Term::Unknown(*id, plus + if name == "+" { 2 } else { -2 });
+            }
+            ("-", [Term::Constant(number)], _) => return Term::Constant(format!("-{number}")),
             (_, [Term::Now, ..], _) if name != "age" && kind != Kind::Interval => return Term::Now,
             (_, _, None) if is_clock || (kind == Kind::Timestamp && terms.is_empty()) => {
                 return Term::Now;

@@ -8,7 +8,7 @@ use crate::database::Argument;
 pub(crate) struct World {
     pub(crate) steps: Vec<Step>,
     /// Each has a value for every parameter.
-        pub(crate) arguments: Vec<Vec<Value>>,
+    pub(crate) arguments: Vec<Vec<Value>>,
     pub(crate) defiance: Option<Defiance>,
 }
 
@@ -59,8 +59,12 @@ pub(crate) enum Value {
 }
 
 impl Step {
-pub(crate) fn rows_mut(&mut self) -> &mut [Row] { match self { Step::Insert(rows) => rows, _ => &mut [] } }
-
+    pub(crate) fn rows_mut(&mut self) -> &mut [Row] {
+        match self {
+            Step::Insert(rows) => rows,
+            _ => &mut [],
+        }
+    }
 
     pub(crate) fn rows(&self) -> &[Row] {
         match self {

@@ -66,11 +66,11 @@ impl<'a> Bench<'a> {
     }
 
     /// Tries a step of one row, and undoes it.
-pub(super) fn would_take(&mut self, step: &Step) -> Result<Result<()>> {
- Ok(self.run(&self.statements(step).concat(), &[])?.map(drop))
-}
+    pub(super) fn would_take(&mut self, step: &Step) -> Result<Result<()>> {
+        Ok(self.run(&self.statements(step).concat(), &[])?.map(drop))
+    }
 
-/// How many rows lack their parents. Only SQLite can leave that unchecked until a commit.
+    /// How many rows lack their parents. Only SQLite can leave that unchecked until a commit.
     pub(super) fn orphans(&mut self) -> Result<usize> {
         if self.dialect != Dialect::Sqlite {
             return Ok(0);

@@ -46,14 +46,16 @@ impl<'a> Filler<'a> {
             }
             let mut outcome = bench.apply(&step)?;
             for _ in 0..RETRIES {
-                let is_about_values = |it: &Error| !matches!(&*it.sqlstate, "23503" | "23505" | "57014");
+                let is_about_values =
+                    |it: &Error| !matches!(&*it.sqlstate, "23503" | "23505" | "57014");
                 if !outcome.as_ref().is_err_and(is_about_values) || !vary(&mut step, rng) {
                     break;
                 }
                 outcome = bench.apply(&step)?;
             }
             for row in step.rows().iter().filter(|_| outcome.is_ok() || defiance.is_none()) {
-                let refusal = self.refusals.entry(row.table).or_insert_with(|| outcome.clone().err());
+                let refusal =
+                    self.refusals.entry(row.table).or_insert_with(|| outcome.clone().err());
                 // A missing parent says less than any other error.
                 if outcome.is_ok() || refusal.as_ref().is_some_and(|it| it.sqlstate == "23503") {
                     *refusal = outcome.clone().err();

@@ -73,7 +73,7 @@ pub struct Verifier<'a> {
     loaded: Loaded,
     partitions: Partitions,
     /// The tables that the migrations put rows in.
-        seeded: Vec<RelationId>,
+    seeded: Vec<RelationId>,
     /// The columns that have been seen to refuse a NULL.
     not_null: BTreeSet<(RelationId, Slot)>,
 }
@@ -89,8 +89,16 @@ impl<'a> Verifier<'a> {
         connection.set_timeout(TIME_LIMIT)?;
         let (catalog, dialect) = (inspect::catalog(project.schema()), project.config().dialect);
         let (partitions, seeded, not_null) = Default::default();
-        let mut verifier =
-            Verifier { project, catalog, dialect, connection, loaded, partitions, seeded, not_null };
+        let mut verifier = Verifier {
+            project,
+            catalog,
+            dialect,
+            connection,
+            loaded,
+            partitions,
+            seeded,
+            not_null,
+        };
         for (id, table) in catalog.relations.iter().filter(|(_, it)| it.is_table()) {
             let name = table_name(catalog, dialect, id);
             let any = unless_fatal(
@@ -164,7 +172,8 @@ impl<'a> Verifier<'a> {
             partitions: &self.partitions,
             plan: &plan,
             params: facts.params.iter().zip(types).collect(),
-            hidden_tables: &reach.hidden_tables, may_defy: self.loaded.gaps.is_strict(&reach.relations),
+            hidden_tables: &reach.hidden_tables,
+            may_defy: self.loaded.gaps.is_strict(&reach.relations),
         };
         let bench = Bench::new(&mut self.connection, self.catalog, self.dialect, facts);
         // A query's rows do not depend on which others are verified with it.
@@ -172,7 +181,7 @@ impl<'a> Verifier<'a> {
             .bytes()
             .fold(seed, |seed, byte| (seed ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
         let filler = Filler::new(&reach, &mut self.not_null);
-Rounds::new(bench, filler, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
+        Rounds::new(bench, filler, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
     }
 
     fn obstacle(&self, statement: &Statement, reach: &Reach, facts: &Facts) -> Option<String> {
@@ -181,17 +190,27 @@ Rounds::new(bench, filler, &subject, &reach, &self.loaded.gaps, &self.seeded).ru
         let verb = statement.word(0);
         // MySQL commits before most other statements, as a procedure of its may, and a pragma lasts.
         let can_be_undone = match self.dialect {
-            Dialect::Postgres => !matches!(verb, "begin" | "commit" | "end" | "release" | "rollback" | "savepoint" | "start"),
+            Dialect::Postgres => !matches!(
+                verb,
+                "begin" | "commit" | "end" | "release" | "rollback" | "savepoint" | "start"
+            ),
             _ => QUERIES.contains(&verb),
         };
         if !can_be_undone {
             return Some("it was not run: a rollback would not undo it".to_owned());
         }
-        if let Some(reason) = self.loaded.screen.refusal(statement).filter(|_| !matches!(verb, "analyze" | "lock" | "show")) {
+        if let Some(reason) = self
+            .loaded
+            .screen
+            .refusal(statement)
+            .filter(|_| !matches!(verb, "analyze" | "lock" | "show"))
+        {
             return Some(format!("it was not run: {reason}"));
         }
         if self.loaded.screen.unqualified(statement) != statement.text {
-            return Some("it was not run: it names its database, which is not the scratch one".to_owned());
+            return Some(
+                "it was not run: it names its database, which is not the scratch one".to_owned(),
+            );
         }
         let mut functions = reach.functions.iter().map(|id| self.catalog.function(*id));
         let foreign =

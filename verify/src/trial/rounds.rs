@@ -23,20 +23,19 @@ const ROUNDS: usize = 18;
 /// For a query that has yet to return a row, or whose overrides claim more than the proof.
 const MOST_ROUNDS: usize = 64;
 
-
-
 /// More than this many of one query would be the same fault over again.
 const MOST_REFUTATIONS: usize = 3;
 
 pub(super) struct Rounds<'a> {
-    bench: Bench<'a>, filler: Filler<'a>,
+    bench: Bench<'a>,
+    filler: Filler<'a>,
     subject: &'a Subject<'a>,
     reach: &'a Reach,
     gaps: &'a Gaps,
     seeded: &'a [RelationId],
     runs: usize,
     hits: usize,
-    
+
     /// How often the query failed with each SQLSTATE, and the first such error.
     failures: BTreeMap<String, (usize, Error)>,
     /// Each with why its rows may be impossible under the real schema.
@@ -44,7 +43,9 @@ pub(super) struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub(super) fn new(bench: Bench<'a>, filler: Filler<'a>,
+    pub(super) fn new(
+        bench: Bench<'a>,
+        filler: Filler<'a>,
         subject: &'a Subject<'a>,
         reach: &'a Reach,
         gaps: &'a Gaps,
@@ -133,13 +134,14 @@ impl<'a> Rounds<'a> {
         let is_new = |found: &&Contradiction| !known().any(|it| is_same_fault(it, found));
         let Some(fault) = case.contradictions.iter().find(is_new).cloned() else { return Ok(()) };
         for row in case.steps.iter_mut().flat_map(Step::rows_mut) {
- for cell in &mut row.cells {
-   cell.stays |= self.gaps.missing_default(self.subject.catalog, row.table, cell.slot).is_some();
- }
-}
-let case = case.shrink(&mut self.bench, &fault)?;
+            for cell in &mut row.cells {
+                cell.stays |=
+                    self.gaps.missing_default(self.subject.catalog, row.table, cell.slot).is_some();
+            }
+        }
+        let case = case.shrink(&mut self.bench, &fault)?;
         let rows: Vec<_> = case.steps.iter().flat_map(Step::rows).collect();
-let doubt = self.gaps.doubt(self.subject.catalog, &rows);
+        let doubt = self.gaps.doubt(self.subject.catalog, &rows);
         let mut statements: Vec<_> =
             case.steps.iter().flat_map(|it| self.bench.statements(it)).collect();
         if self.subject.dialect == Dialect::Sqlite
@@ -161,7 +163,8 @@ let doubt = self.gaps.doubt(self.subject.catalog, &rows);
         let is_read = |table: &RelationId| {
             self.reach.relations.contains(table) && !self.reach.hidden_tables.contains(table)
         };
-        let mut empty = self.filler.refusals.iter().filter(|(table, _)| !self.seeded.contains(table));
+        let mut empty =
+            self.filler.refusals.iter().filter(|(table, _)| !self.seeded.contains(table));
         let unfilled = empty.find_map(|(table, error)| {
             let error = error.as_ref().filter(|it| it.sqlstate != "23503")?;
             let name = &self.subject.catalog.relation(*table).name;

@@ -38,7 +38,9 @@ impl Case {
         self.drop_steps(bench, fault, first)?;
         for step in first..self.steps.len() {
             let cells = self.needless_cells(bench, fault, step);
-if cells.is_empty() { continue; }
+            if cells.is_empty() {
+                continue;
+            }
             if !self.leave_out(bench, fault, step, &cells)? && cells.len() > 1 {
                 for cell in cells {
                     self.leave_out(bench, fault, step, &[cell])?;
@@ -82,9 +84,7 @@ if cells.is_empty() { continue; }
                     origin.is_some_and(|it| it.table == table.name && it.column == column.name);
                 let is_optional =
                     column.not_null.is_none() || !matches!(column.default, ColumnDefault::None);
-                found.extend(
-                    (is_optional && !is_culprit && !cell.stays).then_some((at, position)),
-                );
+                found.extend((is_optional && !is_culprit && !cell.stays).then_some((at, position)));
             }
         }
         found

@@ -87,7 +87,8 @@ fn returns(backend: Backend, script: &str, sql: &str, expected: &[(&str, Option<
 fn postgres_values(backend: Backend) {
     let script = "CREATE DOMAIN d AS varchar(3); CREATE TYPE e AS ENUM ('x');
         CREATE TABLE t (a int, b d[], c e, d float8); INSERT INTO t VALUES (1, '{é}', 'x', NULL)";
-    let expected = [("int4", Some("1")), ("varchar[]", Some("{é}")), ("e", Some("x")), ("float8", None)];
+    let expected =
+        [("int4", Some("1")), ("varchar[]", Some("{é}")), ("e", Some("x")), ("float8", None)];
     returns(backend, script, "SELECT * FROM t WHERE a = $1", &expected);
 }
 
@@ -95,7 +96,8 @@ fn postgres_values(backend: Backend) {
 fn values_come_as_text() {
     postgres_values(Backend::Engine);
     let script = "CREATE TABLE t (a, b, c, d); INSERT INTO t VALUES (1, 2.0, x'00ff', NULL)";
-    let expected = [("integer", Some("1")), ("real", Some("2.0")), ("blob", Some("\\x00ff")), ("", None)];
+    let expected =
+        [("integer", Some("1")), ("real", Some("2.0")), ("blob", Some("\\x00ff")), ("", None)];
     returns(Backend::Sqlite, script, "SELECT * FROM t WHERE a = ?", &expected);
 }
 
@@ -114,7 +116,9 @@ fn drops_its_database_when_interrupted(backend: Backend, list: &str, sleep: &str
         exists()
     }));
     thread::sleep(Duration::from_millis(300));
-    assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    assert!(
+        Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success()
+    );
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted") && !exists());
@@ -131,7 +135,8 @@ fn on_postgres() {
 #[test]
 #[ignore = "needs MariaDB: set ROWPROOF_TEST_MYSQL"]
 fn on_mysql() {
-    let script = "CREATE TABLE t (a tinyint, b bigint unsigned, c datetime(6), d time, e decimal(3, 1),
+    let script =
+        "CREATE TABLE t (a tinyint, b bigint unsigned, c datetime(6), d time, e decimal(3, 1),
             f year, g bit(9), h blob, i date, j mediumint);
         INSERT INTO t VALUES (1, 18446744073709551615, '2001-02-03 04:05:06.5', '-30:00:01', 1.5,
             2001, 257, x'00ff', NULL, -2)";

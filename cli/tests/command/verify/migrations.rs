@@ -27,7 +27,10 @@ fn the_engine_takes_what_it_can() {
         ("SELECT \"Added\" AS \"x!\" FROM tags", "contradicted"),
         ("SELECT path FROM users", "not_verified: users.path could not be created"),
         ("SELECT note FROM first_events", "not_verified: the embedded engine cannot run it"),
-        ("INSERT INTO posts VALUES ($1, $2) RETURNING id", "not_verified: the trigger slug on posts"),
+        (
+            "INSERT INTO posts VALUES ($1, $2) RETURNING id",
+            "not_verified: the trigger slug on posts",
+        ),
         ("SELECT slug AS \"x!\" FROM posts", "not_verified: these rows contradict it, but may be"),
     ];
     let queries = expected.map(|(sql, _)| sql).join("\n");
@@ -64,7 +67,8 @@ fn postgres_keeps_its_roles_and_other_databases() {
         COMMENT ON DATABASE {name} IS 'changed';
         DO $$ BEGIN ALTER DATABASE {name} CONNECTION LIMIT 50; END $$;"
     );
-    let end_it = format!("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'");
+    let end_it =
+        format!("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'");
     let ran = verify(Backend::Postgres, &schema, &format!("SELECT a FROM t\n{end_it}")).exits(0);
     let refused = "not_verified: it was not run: it would act outside the scratch database";
     assert_eq!(verdicts(&ran), ["verified", refused], "{}", ran.transcript());

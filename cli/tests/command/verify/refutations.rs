@@ -34,7 +34,10 @@ const WRONG_OVERRIDES: [(&str, usize); 9] = [
     ("SELECT nullif(name, '') AS \"x!\" FROM users", 1),
     ("SELECT CASE WHEN name <> 'root' THEN 1 END AS \"x!\" FROM users", 1),
     ("SELECT title AS \"x!\" FROM posts WHERE state = 'draft' AND author IN (:ids...)", 2),
-    ("SELECT u.bio AS \"x!\" FROM posts p JOIN users u ON u.id = p.author WHERE p.state = 'live' AND u.age BETWEEN 41 AND 42 AND u.name LIKE 'x_z%'", 2),
+    (
+        "SELECT u.bio AS \"x!\" FROM posts p JOIN users u ON u.id = p.author WHERE p.state = 'live' AND u.age BETWEEN 41 AND 42 AND u.name LIKE 'x_z%'",
+        2,
+    ),
     ("SELECT lag(id) OVER (ORDER BY id) AS \"x!\" FROM users", 1),
 ];
 
