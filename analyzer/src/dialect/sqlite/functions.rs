@@ -198,6 +198,8 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("jsonb", "t", BLOB).total(),
     call("json_array", "[a*", TEXT).never(),
     call("jsonb_array", "[a*", BLOB).never(),
+    call("json_array_insert", "t[ta*", TEXT),
+    call("jsonb_array_insert", "t[ta*", BLOB),
     call("json_array_length", "t[t", INTEGER).total().when(at_root).grows(Growth::Natural),
     call("json_array_length", "t[t", INTEGER).strict().grows(Growth::Natural),
     call("json_error_position", "t", INTEGER).total(),

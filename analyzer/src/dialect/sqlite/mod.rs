@@ -8,6 +8,8 @@ mod dates;
 mod functions;
 mod semantics;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod types;
 mod typing;
 
