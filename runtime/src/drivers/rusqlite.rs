@@ -46,7 +46,7 @@ impl SharedBlockingDriver for Connection {
 
 async fn fetch(connection: &Connection, request: &Request, sink: &mut dyn Sink) -> Result<u64> {
     let statement = sqlite::statement(request, Habit::Rusqlite);
-    let mut values = statement.values.into_iter();
+    let mut values = statement.values.into_iter().map(|(value, _)| value);
     let (mut kept, mut once) = (None, None);
     let prepared = match statement.is_kept {
         true => connection.prepare_cached(&statement.sql).map(|one| &mut **kept.insert(one)),

@@ -17,7 +17,8 @@ const MAX_KEPT_ELEMENTS: usize = 8;
 /// A request, ready to be prepared and bound.
 pub(crate) struct Statement<'a> {
     pub(crate) sql: Cow<'static, str>,
-    pub(crate) values: Vec<Datum<'a>>,
+    /// Each with what stands in place of its type's number.
+    pub(crate) values: Vec<(Datum<'a>, u32)>,
     /// Whether to keep it prepared on the connection.
     pub(crate) is_kept: bool,
 }
@@ -25,9 +26,9 @@ pub(crate) struct Statement<'a> {
 impl<'a> Statement<'a> {
     /// `no_rows` is a query that stands for an empty list.
     pub(crate) fn new(request: &'a Request, habit: Habit, no_rows: &str) -> Self {
-        let datum = |bytes| Datum::of_argument(bytes, habit);
+        let value = |Encoded { oid, bytes }| (Datum::of_argument(bytes, habit), oid);
         if request.placeholders.is_empty() {
-            let values = request.arguments.iter().map(|argument| datum(argument.bytes)).collect();
+            let values = request.arguments.iter().map(value).collect();
             return Statement { sql: request.sql.into(), values, is_kept: request.prepare };
         }
         let arguments: Vec<Encoded<'_>> = request.arguments.iter().collect();
@@ -39,9 +40,11 @@ impl<'a> Statement<'a> {
             let before = values.len();
             match arguments[*parameter] {
                 Encoded { oid: LIST, bytes: Some(list) } => {
-                    values.extend(array::elements(list).map(datum));
+                    values.extend(
+                        array::elements(list).map(|bytes| value(Encoded { oid: 0, bytes })),
+                    );
                 }
-                single => values.push(datum(single.bytes)),
+                single => values.push(value(single)),
             }
             let count = values.len() - before;
             sql.push_str(if count == 0 { no_rows } else { "?" });

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 
 /// Declares types of SQLite or MySQL.
 macro_rules! dialect_types {
-    ($kind:path; $($(#[$doc:meta])* $marker:ident $name:literal,)*) => {$(
+    ($($(#[$doc:meta])* $marker:ident = $kind:ident $fields:tt,)*) => {$(
         $(#[$doc])*
         #[derive(Debug)]
         pub enum $marker {}
@@ -18,7 +18,7 @@ macro_rules! dialect_types {
         impl sealed::Sealed for $marker {}
 
         impl SqlType for $marker {
-            const KIND: &'static Kind = &$kind($name);
+            const KIND: &'static Kind = &Kind::$kind $fields;
         }
     )*};
 }
@@ -57,21 +57,22 @@ pub enum Kind {
     Multirange(&'static Kind),
     Other,
     Sqlite(&'static str),
-    Mysql(&'static str),
+    Mysql(&'static str, mysql::NullAs),
 }
 
 impl Kind {
     /// Whether values of this type can come from SQLite or MySQL.
     pub(crate) const fn may_be_datum(&self) -> bool {
-        matches!(self, Kind::Sqlite(_) | Kind::Mysql(_) | Kind::Enum)
+        matches!(self, Kind::Sqlite(_) | Kind::Mysql(..) | Kind::Enum)
     }
 
-    /// The type's number, if it is the same on every server.
+    /// The type's number, if it is the same on every server. On MySQL it says how to send NULL.
     pub(crate) fn oid(&self) -> Option<u32> {
         match self {
             Kind::Builtin { oid, .. } | Kind::Array(Kind::Builtin { array_oid: oid, .. }) => {
                 Some(*oid)
             }
+            Kind::Mysql(_, null) => Some(*null as u32),
             _ => None,
         }
     }
@@ -83,7 +84,7 @@ impl fmt::Display for Kind {
             Kind::Builtin { name, .. }
             | Kind::Extension(name)
             | Kind::Sqlite(name)
-            | Kind::Mysql(name) => f.write_str(name),
+            | Kind::Mysql(name, _) => f.write_str(name),
             Kind::Enum => f.write_str("an enum"),
             Kind::Composite => f.write_str("a composite type"),
             Kind::Array(element) => write!(f, "an array of {element}"),

@@ -5,55 +5,77 @@ use std::marker::PhantomData;
 use super::{Kind, SqlType, Textual, sealed};
 
 dialect_types! {
-    Kind::Mysql;
     /// `tinyint(1)`, which `boolean` stands for.
-    Boolean "tinyint(1)",
+    Boolean = Mysql("tinyint(1)", NullAs::Integer),
     /// `tinyint`.
-    TinyInt "tinyint",
+    TinyInt = Mysql("tinyint", NullAs::Integer),
     /// `smallint`.
-    SmallInt "smallint",
+    SmallInt = Mysql("smallint", NullAs::Integer),
     /// `int` and `mediumint`.
-    Int "int",
+    Int = Mysql("int", NullAs::Integer),
     /// `bigint`.
-    BigInt "bigint",
+    BigInt = Mysql("bigint", NullAs::Integer),
     /// `tinyint unsigned`.
-    UnsignedTinyInt "tinyint unsigned",
+    UnsignedTinyInt = Mysql("tinyint unsigned", NullAs::Unsigned),
     /// `smallint unsigned`.
-    UnsignedSmallInt "smallint unsigned",
+    UnsignedSmallInt = Mysql("smallint unsigned", NullAs::Unsigned),
     /// `int unsigned` and `mediumint unsigned`.
-    UnsignedInt "int unsigned",
+    UnsignedInt = Mysql("int unsigned", NullAs::Unsigned),
     /// `bigint unsigned`.
-    UnsignedBigInt "bigint unsigned",
+    UnsignedBigInt = Mysql("bigint unsigned", NullAs::Unsigned),
     /// `float`.
-    Float "float",
+    Float = Mysql("float", NullAs::Real),
     /// `double`.
-    Double "double",
+    Double = Mysql("double", NullAs::Real),
     /// `decimal`.
-    Decimal "decimal",
+    Decimal = Mysql("decimal", NullAs::Decimal),
     /// `bit`.
-    Bit "bit",
+    Bit = Mysql("bit", NullAs::Unsigned),
     /// `year`.
-    Year "year",
+    Year = Mysql("year", NullAs::Unsigned),
     /// `char`, `varchar` and the `text` types.
-    Text "text",
+    Text = Mysql("text", NullAs::Text),
     /// `binary`, `varbinary`, the `blob` types and the spatial ones.
-    Binary "binary",
+    Binary = Mysql("binary", NullAs::Blob),
     /// `json`.
-    Json "json",
+    Json = Mysql("json", NullAs::Text),
     /// MariaDB's `uuid`.
-    Uuid "uuid",
+    Uuid = Mysql("uuid", NullAs::Text),
     /// `date`.
-    Date "date",
+    Date = Mysql("date", NullAs::Text),
     /// `time`.
-    Time "time",
+    Time = Mysql("time", NullAs::Text),
     /// `datetime`.
-    Datetime "datetime",
+    Datetime = Mysql("datetime", NullAs::Text),
     /// `timestamp`.
-    Timestamp "timestamp",
+    Timestamp = Mysql("timestamp", NullAs::Text),
     /// A user variable, or a parameter that nothing gives a type.
-    Any "any",
+    Any = Mysql("any", NullAs::Text),
     /// The type of a bare `NULL`.
-    Null "null",
+    Null = Mysql("null", NullAs::Text),
+}
+
+/// What a NULL is sent as. MariaDB gives `COALESCE(?, n)` the type of the argument, even a NULL one.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum NullAs {
+    Text,
+    Integer,
+    Unsigned,
+    Real,
+    Decimal,
+    Blob,
+}
+
+impl NullAs {
+    const ALL: [NullAs; 6] =
+        [Self::Text, Self::Integer, Self::Unsigned, Self::Real, Self::Decimal, Self::Blob];
+
+    /// The one that stands in place of a type's number.
+    pub(crate) fn numbered(number: u32) -> NullAs {
+        Self::ALL.into_iter().find(|null| *null as u32 == number).unwrap_or(NullAs::Text)
+    }
 }
 
 /// A `set` whose members are of the type `S`.
@@ -63,7 +85,7 @@ pub struct Set<S>(PhantomData<S>);
 impl<S: SqlType> sealed::Sealed for Set<S> {}
 
 impl<S: SqlType> SqlType for Set<S> {
-    const KIND: &'static Kind = &Kind::Mysql("set");
+    const KIND: &'static Kind = &Kind::Mysql("set", NullAs::Text);
 }
 
 impl Textual for Text {}

@@ -3,31 +3,30 @@
 use super::{Kind, SqlType, Textual, sealed};
 
 dialect_types! {
-    Kind::Sqlite;
     /// The affinity `INTEGER`.
-    Integer "integer",
+    Integer = Sqlite("integer"),
     /// The affinity `REAL`.
-    Real "real",
+    Real = Sqlite("real"),
     /// The affinity `TEXT`.
-    Text "text",
+    Text = Sqlite("text"),
     /// `BLOB`.
-    Blob "blob",
+    Blob = Sqlite("blob"),
     /// An integer or a real, as in `NUMERIC` and `DECIMAL`.
-    Numeric "numeric",
+    Numeric = Sqlite("numeric"),
     /// `ANY`, no declared type, or one that says nothing of its values.
-    Any "any",
+    Any = Sqlite("any"),
     /// `BOOLEAN`.
-    Boolean "boolean",
+    Boolean = Sqlite("boolean"),
     /// `DATE`.
-    Date "date",
+    Date = Sqlite("date"),
     /// `TIME`.
-    Time "time",
+    Time = Sqlite("time"),
     /// `DATETIME` and `TIMESTAMP`.
-    Datetime "datetime",
+    Datetime = Sqlite("datetime"),
     /// `JSON`.
-    Json "json",
+    Json = Sqlite("json"),
     /// `UUID`.
-    Uuid "uuid",
+    Uuid = Sqlite("uuid"),
 }
 
 impl Textual for Text {}

@@ -13,7 +13,7 @@ impl<'a, S: SqlType> Value<'a, S> {
     #[inline]
     pub(crate) fn printed(&self) -> Result<Cow<'a, str>, BoxError> {
         match S::KIND {
-            Kind::Mysql(_) => self.convert(Datum::printed),
+            Kind::Mysql(..) => self.convert(Datum::printed),
             _ => self.convert(Datum::text).map(Cow::Borrowed),
         }
     }

@@ -12,6 +12,7 @@ use crate::dialect;
 use crate::error::{BoxError, Error, ErrorKind, Result};
 use crate::execute::{BoxFuture, ExclusiveDriver, SharedDriver, Sink};
 use crate::query::{DataRow, Request, Statement};
+use crate::sql_types::mysql::NullAs;
 
 sqlx_executors!(dialect::Mysql, MySql, MySqlConnection);
 
@@ -35,8 +36,8 @@ async fn fetch(
     let statement = Statement::new(request, Habit::Sqlx, "SELECT NULL FROM DUAL WHERE FALSE");
     let mut arguments = MySqlArguments::default();
     arguments.reserve(statement.values.len(), 64);
-    for value in statement.values {
-        add(&mut arguments, value).map_err(sqlx::Error::Encode)?;
+    for (value, number) in statement.values {
+        add(&mut arguments, value, number).map_err(sqlx::Error::Encode)?;
     }
     let query = sqlx::query_with(super::checked(statement.sql), arguments);
     let mut results = connection.fetch_many(query.persistent(statement.is_kept));
@@ -62,9 +63,16 @@ async fn fetch(
     Ok(affected)
 }
 
-fn add(arguments: &mut MySqlArguments, value: Datum<'_>) -> Result<(), BoxError> {
+fn add(arguments: &mut MySqlArguments, value: Datum<'_>, number: u32) -> Result<(), BoxError> {
     match value {
-        Datum::Null => arguments.add(None::<&str>),
+        Datum::Null => match NullAs::numbered(number) {
+            NullAs::Text => arguments.add(None::<&str>),
+            NullAs::Integer => arguments.add(None::<i64>),
+            NullAs::Unsigned => arguments.add(None::<u64>),
+            NullAs::Real => arguments.add(None::<f64>),
+            NullAs::Decimal => arguments.add(None::<Digits<'_>>),
+            NullAs::Blob => arguments.add(None::<&[u8]>),
+        },
         Datum::Integer(number) => arguments.add(number),
         Datum::Unsigned(number) => arguments.add(number),
         Datum::Real(number) => arguments.add(number),

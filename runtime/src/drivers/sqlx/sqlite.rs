@@ -35,7 +35,7 @@ async fn fetch(
     let statement = sqlite::statement(request, Habit::Sqlx);
     let mut arguments = SqliteArguments::default();
     arguments.reserve(statement.values.len(), 0);
-    for value in statement.values {
+    for (value, _) in statement.values {
         add(&mut arguments, value).map_err(sqlx::Error::Encode)?;
     }
     let query = sqlx::query_with(super::checked(statement.sql), arguments);

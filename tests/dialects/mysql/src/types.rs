@@ -7,13 +7,14 @@ use rowproof::{ErrorKind, sql};
 use serde_json::json;
 
 use crate::both::db::{KindsMood, KindsPerks};
-use crate::both::round_trips;
+use crate::both::{Holder, round_trips};
 use crate::harness::{Db, everywhere};
 
 everywhere!(
     each_column_has_its_rust_type,
     other_types_can_be_asked_for,
     expressions_are_read_by_value,
+    a_null_argument_leaves_the_other_operand_as_it_is,
     computed_bits_are_never_misread
 );
 
@@ -168,6 +169,34 @@ fn expressions_are_read_by_value(db: &mut Db) {
         (rows[0].whole, rows[0].ubig, rows[0].price),
         (Some(3), Some(4), Some(Decimal::new(1, 1)))
     );
+}
+
+fn a_null_argument_leaves_the_other_operand_as_it_is(db: &mut Db) {
+    db.execute(
+        "INSERT INTO kinds (flag, big, ubig, single, wide, price, a_byte, vintage, few, doc, clock, moment)
+         VALUES (TRUE, -1, ~0, 0.1, 1e-7, 0.1, 5, 2025, x'ff', '[1]', '12:30', '2025-03-01 12:30')",
+    );
+    let stored = db.run(sql!("SELECT * FROM kinds")).remove(0);
+    macro_rules! check {
+        ($($field:ident: $sql:literal,)*) => {$(
+            let read = db.run(sql!(as Holder<_>, $sql, None));
+            assert_eq!(read, [Holder { v: stored.$field }], $sql);
+        )*};
+    }
+    check! {
+        flag: "SELECT COALESCE(?, flag) AS v FROM kinds",
+        big: "SELECT COALESCE(?, big) AS v FROM kinds",
+        ubig: "SELECT COALESCE(?, ubig) AS v FROM kinds",
+        single: "SELECT COALESCE(?, single) AS v FROM kinds",
+        wide: "SELECT COALESCE(?, wide) AS v FROM kinds",
+        price: "SELECT COALESCE(?, price) AS v FROM kinds",
+        a_byte: "SELECT COALESCE(?, a_byte) AS v FROM kinds",
+        vintage: "SELECT COALESCE(?, vintage) AS v FROM kinds",
+        few: "SELECT COALESCE(?, few) AS v FROM kinds",
+        doc: "SELECT COALESCE(?, doc) AS v FROM kinds",
+        clock: "SELECT COALESCE(?, clock) AS v FROM kinds",
+        moment: "SELECT COALESCE(?, moment) AS v FROM kinds",
+    }
 }
 
 /// The server sends some of these as bytes and some as digits, with the same type.
