@@ -14,6 +14,8 @@ mod span;
 mod stack;
 mod syntax;
 #[cfg(test)]
+mod test_dialects;
+#[cfg(test)]
 mod test_server;
 
 // What the engine and the language server build on. None of it is stable.

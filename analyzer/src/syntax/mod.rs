@@ -12,3 +12,5 @@ pub(crate) mod parse;
 pub(crate) mod plpgsql;
 pub(crate) mod split;
 pub(crate) mod statement;
+#[cfg(test)]
+mod tests;

@@ -91,10 +91,20 @@ impl Replay<'_> {
                         pending.push(Pending { name, column: None, place });
                     } else {
                         let mut taken = old.iter().chain(pending.iter().map(|found| &found.name));
-                        if optional && taken.any(|own| name.is(&own.text)) {
-                            continue;
-                        }
-                        pending.push(Pending { name, column: Some(*column), place });
+                        let is_new = !optional || !taken.any(|own| name.is(&own.text));
+                        pending.extend(is_new.then_some(Pending {
+                            name,
+                            column: Some(*column),
+                            place,
+                        }));
+                        // IF NOT EXISTS passes on to the column's key, which is added by itself.
+                        elements.retain_mut(|element| match element {
+                            Element::Key(key) => {
+                                key.if_not_exists = optional;
+                                true
+                            }
+                            _ => is_new,
+                        });
                     }
                     edits.constraints.append(&mut elements);
                 }

@@ -89,6 +89,7 @@ impl Replay<'_> {
         self.publish(id)?;
         if new.if_not_exists && self.catalog().relations.get(id).is_some() {
             self.session.doubt_if_perhaps_created(id, &name.text);
+            self.session.doubt_if_perhaps_created(id, &name.text.to_lowercase());
         }
         Ok(Some(id))
     }

@@ -20,6 +20,8 @@ mod refusals;
 mod server;
 mod sqlite;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod triggers;
 mod views;
 mod writes;
@@ -100,13 +102,16 @@ impl<'s> Replay<'s> {
         p.warnings.drain(..).for_each(|warning| self.session.report(warning));
         p.rewind(0);
         let only_tightens = parsed.as_ref().is_ok_and(|found| match found {
-            Definition::CreateTable { new, .. } | Definition::CreateView { new, .. } => {
-                !new.replace
-            }
+            Definition::CreateTable { new, .. }
+            | Definition::CreateTableLike { new, .. }
+            | Definition::CreateView { new, .. } => !new.replace,
             other => matches!(other, Definition::CreateIndex { .. }),
         });
         let Err(error) = parsed.and_then(|found| self.atomically(found, &mut p)) else { return };
         p.rewind(0);
+        // A fault can lie in a part of a definition that an earlier statement wrote.
+        let error =
+            if self.place.to(error.span) == self.place { error } else { self.placed(error) };
         let failure = Failure { only_tightens, ..Failure::default() };
         self.session.refuse(p.remaining(), self.suspects(p.remaining()), error, failure);
     }
@@ -117,7 +122,11 @@ impl<'s> Replay<'s> {
         let parsed = self.server.parse(&mut p).and_then(|found| p.expect_end().map(|()| found));
         p.rewind(0);
         let outcome = parsed.and_then(|found| self.atomically(found, &mut p));
-        outcome.map_err(|error| Diagnostic { span: self.place, replacement: None, ..error })
+        outcome.map_err(|error| self.placed(error))
+    }
+
+    fn placed(&self, error: Diagnostic) -> Diagnostic {
+        Diagnostic { span: self.place, replacement: None, ..error }
     }
 
     fn atomically(&mut self, definition: Definition, p: &mut Parser) -> Result<()> {

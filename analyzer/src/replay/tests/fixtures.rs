@@ -1,6 +1,6 @@
 //! Each fixture is a series of migrations. Statements that the server refuses are among them.
 
-use super::{empty, listing, shown};
+use super::{empty, listing, migrations, shown};
 use crate::syntax::lexer::tokenize;
 use crate::test_server::ScratchDatabase;
 use crate::{Dialect, split};
@@ -21,16 +21,6 @@ const FIXTURES: [(&str, &str); 10] = fixtures![
     "tables",
     "types"
 ];
-
-/// Each migration, with blank lines in place of those before it.
-fn migrations(fixture: &str) -> impl Iterator<Item = String> {
-    let mut lines = 0;
-    fixture.split("-- next migration").map(move |script| {
-        let padded = "\n".repeat(lines) + script;
-        lines += script.matches('\n').count();
-        padded
-    })
-}
 
 #[test]
 fn fixtures_leave_the_catalog_of_their_snapshots() {

@@ -30,6 +30,8 @@ pub(super) struct Grammar {
     pub(super) strings_are_names: bool,
     pub(super) name_quote: char,
     pub(super) placeholders: Placeholders,
+    /// A query may stand in parentheses of its own, so `((SELECT 1))` holds one query.
+    pub(super) parenthesizes_queries: bool,
     /// `ORDER BY x USING <`
     pub(super) orders_by_operator: bool,
     /// `ON CONFLICT ON CONSTRAINT name`
@@ -76,6 +78,7 @@ static POSTGRES: Grammar = Grammar {
     strings_are_names: false,
     name_quote: '"',
     placeholders: Placeholders::Dollars,
+    parenthesizes_queries: true,
     orders_by_operator: true,
     names_arbiters: true,
     assigns_parts: true,
@@ -97,6 +100,7 @@ static SQLITE: Grammar = Grammar {
     strings_are_names: true,
     name_quote: '"',
     placeholders: Placeholders::Marks,
+    parenthesizes_queries: false,
     orders_by_operator: false,
     names_arbiters: false,
     assigns_parts: false,
@@ -118,6 +122,7 @@ static MYSQL: Grammar = Grammar {
     strings_are_names: false,
     name_quote: '`',
     placeholders: Placeholders::MarksBesideVariables,
+    parenthesizes_queries: true,
     orders_by_operator: false,
     names_arbiters: false,
     assigns_parts: false,

@@ -39,7 +39,8 @@ impl Parser<'_> {
     /// Tells `((SELECT 1) UNION …)` from `((SELECT 1) + …)`.
     pub(crate) fn at_parenthesized_query(&self) -> bool {
         let mut ahead = 0;
-        while self.peek_at(ahead).is("(") && ahead < NESTING_LIMIT {
+        let most = if self.grammar.parenthesizes_queries { NESTING_LIMIT } else { 1 };
+        while self.peek_at(ahead).is("(") && ahead < most {
             let next = self.after_parenthesis(ahead);
             if ahead > 0 && !QUERY_CONTINUATIONS.iter().any(|text| next.is(text)) {
                 return false;

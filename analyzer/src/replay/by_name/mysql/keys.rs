@@ -5,9 +5,15 @@ use crate::diagnostic::Result;
 use crate::replay::by_name::refusals::{duplicate, invalid};
 use crate::replay::by_name::tables::made_up;
 use crate::syntax::ast::Name;
-use crate::syntax::definitions::{ConstraintNames, Key, KeyKind, KeyOrigin};
+use crate::syntax::definitions::{ConstraintNames, Key, KeyKind, KeyOrigin, PartValue};
 
 pub(super) fn complete(name: &Name, table: &mut DeclaredTable) -> Result<()> {
+    for part in table.keys.iter_mut().flat_map(|key| &mut key.parts) {
+        let mut names = table.columns.iter().map(|column| &column.name);
+        if let Some(declared) = part.name().and_then(|name| names.find(|own| name.is(&own.text))) {
+            part.value = PartValue::Column(declared.clone());
+        }
+    }
     drop_needless_keys(&mut table.keys);
     name_keys(&mut table.keys)?;
     if !table.options.has_foreign_keys() {

@@ -170,8 +170,15 @@ fn predicate(p: &mut Parser, subject: Expr) -> Result<ExprKind> {
             let high = operand(p, Level::Comparison)?;
             Ok(ExprKind::Between { subject, low, high, symmetric: false, negated })
         }
-        "like" => p.pattern_match(subject, Name::new("like", span), negated, arithmetic),
-        _ => p.pattern_match(subject, Name::new("regexp", span), negated, arithmetic),
+        word => {
+            let keyword = Name::new(if word == "like" { "like" } else { "regexp" }, span);
+            let test = p.pattern_match(subject, keyword, negated, arithmetic)?;
+            // MySQL refuses this, and MariaDB takes what follows for a part of the pattern.
+            match p.is("not") && level(p).is_some() {
+                true => Err(p.unexpected("parentheses, since these operators do not chain")),
+                false => Ok(test),
+            }
+        }
     }
 }
 

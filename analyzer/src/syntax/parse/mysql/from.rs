@@ -45,8 +45,7 @@ fn join(p: &mut Parser, left: FromItem) -> Result<FromItem> {
     // In `a JOIN b JOIN c ON x ON y`, the right side takes every join up to its own condition.
     let right = if natural { source(p)? } else { joined(p)? };
     let span = p.since(start);
-    let has_none = natural || p.is_all(&["on", "duplicate", "key"]);
-    let condition = match if has_none { None } else { p.join_condition()? } {
+    let condition = match if natural { None } else { p.join_condition()? } {
         Some(condition) => condition,
         None if natural => JoinCondition::Natural,
         None if kind == JoinKind::Inner => return Ok(crossed_with_first(left, right)),

@@ -112,7 +112,16 @@ fn keyword_test(p: &mut Parser, subject: Expr) -> Result<ExprKind> {
             Ok(ExprKind::Between { subject, low, high, symmetric: false, negated })
         }
         "in" if p.eat_all(&["(", ")"]) => Ok(ExprKind::In { subject, list: Vec::new(), negated }),
-        "in" if p.is("(") => p.in_parenthesis(subject, negated),
+        "in" if p.is("(") => Ok(match p.in_parenthesis(subject, negated)? {
+            // A lone subquery gives all its rows, however many parentheses it has.
+            ExprKind::In { subject, list, negated } => match list.first().map(|only| &*only.kind) {
+                Some(ExprKind::Subquery(query)) if list.len() == 1 => {
+                    p.in_query(subject, query.clone(), negated)
+                }
+                _ => ExprKind::In { subject, list, negated },
+            },
+            other => other,
+        }),
         "in" => {
             let query = p.fingerprinted(|p| {
                 let start = p.span();

@@ -137,7 +137,7 @@ fn join(p: &mut Parser, left: FromItem) -> Result<Join> {
 
 fn source(p: &mut Parser) -> Result<FromItem> {
     let start = p.span();
-    let (source, inner_alias) = if p.is("(") && p.at_query(1) {
+    let (source, inner_alias) = if p.at_parenthesized_query() {
         (Source::Subquery { query: p.parenthesized(Parser::query)?, lateral: false }, None)
     } else if p.is("(") {
         let inner = p.parenthesized(sources)?;
