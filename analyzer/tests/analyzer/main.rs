@@ -4,6 +4,7 @@ mod cases;
 mod limits;
 mod live;
 mod manual;
+mod mysql;
 mod sqlite;
 #[path = "../../src/test_server.rs"]
 mod test_server;
