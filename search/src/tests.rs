@@ -55,6 +55,11 @@ fn the_engine_contradicts_no_proof() {
 }
 
 #[test]
+fn sqlite_contradicts_no_proof() {
+    finds_nothing(Some(&Url::parse("sqlite:memory").unwrap()), 1000);
+}
+
+#[test]
 #[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
 fn postgres_agrees_with_the_analyzer_and_the_engine() {
     let tally = finds_nothing(Some(&server("ROWPROOF_TEST_POSTGRES")), 1000);

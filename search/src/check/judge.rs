@@ -1,6 +1,6 @@
 //! The verdict on one statement.
 
-use rowproof_analyzer::{Cardinality, Facts};
+use rowproof_analyzer::{Cardinality, Dialect, Facts};
 use rowproof_verify::database::{Argument, Backend, Connection, Error, Result, Rows};
 use rowproof_verify::{Contradiction, hold, hold_description};
 
@@ -77,7 +77,15 @@ impl Stage<'_> {
     ) -> Result<Verdict> {
         let argument = |(given, proved): (&Parameter, &rowproof_analyzer::Param)| {
             let value = (!(given.null && proved.optional)).then_some(given.value.as_str());
-            Argument::typed(&proved.ty.name, value)
+            // Where a dialect converts freely, the analyzer can pick another type than the generator.
+            match (Argument::typed(&proved.ty.name, value), proved.ty.name.as_str()) {
+                (Argument::Text(_), "integer") => Argument::Integer(0),
+                (Argument::Text(text), "real" | "numeric") if facts.dialect == Dialect::Sqlite => {
+                    Argument::Real(text.parse().unwrap_or(0.0))
+                }
+                (Argument::Text(text), "blob") => Argument::Blob(text.into_bytes()),
+                (argument, _) => argument,
+            }
         };
         let arguments: Vec<Argument> =
             statement.parameters.iter().zip(&facts.params).map(argument).collect();

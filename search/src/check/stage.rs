@@ -53,6 +53,8 @@ impl Databases<'_> {
             applied: Vec::new(),
             finding: None,
         };
+        // A connection to SQLite switches them on.
+        stage.schema.set_foreign_keys_enforced(true);
         stage.connections().try_for_each(|connection| connection.set_timeout(TIME_LIMIT))?;
         let mut begun = false;
         for step in steps {
@@ -117,7 +119,7 @@ pub(super) fn undo(connection: &mut Connection) -> Result<()> {
 }
 
 pub(super) fn said(error: &Error) -> String {
-    format!("{} {}", error.sqlstate, error.message)
+    format!("{} {}", error.sqlstate, error.message).trim_start().to_owned()
 }
 
 pub(super) fn without_panic<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {

@@ -59,7 +59,7 @@ impl Vocabulary {
                 "postgres/expressions.txt",
                 "postgres/statements.txt"
             ],
-            Backend::Sqlite => &[],
+            Backend::Sqlite => files!["sqlite/types.txt", "standard.txt", "sqlite/forms.txt"],
             Backend::Mysql => files!["mysql/types.txt", "standard.txt", "mysql/forms.txt"],
         }
     }
