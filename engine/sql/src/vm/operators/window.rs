@@ -77,6 +77,8 @@ struct Progress {
     start: Edge,
     end: Edge,
     reader: SpoolReader,
+    /// The argument of `ntile`, and the place in the partition where it was read.
+    tiles: (Value, usize),
     /// An aggregate's state, the rows that it has taken, and its result if that was asked for.
     running: Option<(State, Range<usize>, Option<Value>)>,
 }
@@ -211,8 +213,11 @@ impl Rows {
                 return Ok(ranking.value(before, self.peers.len(), size));
             }
             WindowFunction::Ntile => {
-                let first = self.all.row(self.partition.start, &mut at.reader, env.codec)?;
-                return tile(&first[call.args.start], place, size);
+                // The first argument that is not NULL counts, and the tiles start at its row.
+                if place == 0 || at.tiles.0.is_null() {
+                    at.tiles = (arg(0).unwrap_or_default(), place);
+                }
+                return tile(&at.tiles.0, place - at.tiles.1, size);
             }
             WindowFunction::Lag | WindowFunction::Lead => {
                 let Value::Int(steps) = arg(1).unwrap_or(Value::Int(1)) else {
