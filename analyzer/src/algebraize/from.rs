@@ -101,9 +101,15 @@ impl Binder<'_> {
         sample: Option<&ast::Sample>,
         alias: Option<&Alias>,
     ) -> Result<Item> {
+        let unsampled = || {
+            let message = "only a table or a materialized view can have TABLESAMPLE";
+            sample
+                .map_or(Ok(()), |_| Err(Diagnostic::error(Code::NotAllowed, name.span(), message)))
+        };
         if name.schema.is_none()
             && let Some((bound, added)) = self.cte_scan(&name.name)?
         {
+            unsampled()?;
             let mut item = self.derived(bound, Some(&name.name.text), alias, name.span())?;
             let range = &mut item.ranges[0];
             let (shown, hidden) = range.columns.split_at(range.columns.len() - added);
@@ -118,6 +124,11 @@ impl Binder<'_> {
             return self.table_functions(&[call], false, alias, name.span());
         }
         let relation = self.relation_named(name)?;
+        use RelationKind::{MaterializedView, Partitioned, Table};
+        let stored = self.catalog.relation(relation);
+        if !matches!(stored.kind, Table | Partitioned | MaterializedView(..)) && !stored.doubted {
+            unsampled()?;
+        }
         let (columns, mut range) = self.row_of(relation, name.span());
         self.level().scans.push((relation, columns.clone()));
         range.padded = self.level().padded > 0;

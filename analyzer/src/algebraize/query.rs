@@ -143,6 +143,14 @@ impl Binder<'_> {
         if self.failed() {
             return Err(consequence());
         }
+        let mut locks = operation.left.locks.iter().chain(&operation.right.locks);
+        if let Some(lock) = locks.next().filter(|_| !self.structure().queries.locks_sources) {
+            let message = format!("a side of {keyword} cannot lock rows");
+            let error = Diagnostic::error(Code::NotAllowed, lock.span, message);
+            return Err(
+                error.help("put it in a subquery: `SELECT * FROM (… FOR UPDATE) AS locked`")
+            );
+        }
         if left.outputs.len() != right.outputs.len() {
             let (left, right) = (left.outputs.len(), right.outputs.len());
             let message = format!("the sides of this {keyword} have {left} and {right} columns");

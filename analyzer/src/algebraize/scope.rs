@@ -99,6 +99,8 @@ pub(super) struct Level {
     pub(super) aggregates: Vec<(ColumnId, AggregateCall)>,
     pub(super) groupings: Vec<(ColumnId, Vec<Expr>)>,
     pub(super) windows: Vec<(ColumnId, WindowCall)>,
+    /// The window calls whose OVER clauses are still to be bound, by position in `windows`.
+    pub(super) late_windows: Vec<(usize, ast::WindowSpec)>,
     pub(super) window_names: Vec<(Name, ast::WindowSpec)>,
     pub(super) aliases: Aliases,
     /// The ON clauses that wait to be bound with WHERE, where that can be done.

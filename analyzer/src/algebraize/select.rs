@@ -52,7 +52,7 @@ impl Binder<'_> {
             select.distinct.as_ref().map(|on| self.distinct(on, &order, &mut list)).transpose();
         let distinct = self.recover(distinct).flatten();
         let limit = self.limit(query)?;
-        self.check_named_windows()?;
+        self.finish_windows()?;
         self.note_filter(filter.as_ref());
 
         let mut rel = filtered(source, filter);

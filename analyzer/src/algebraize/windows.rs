@@ -2,7 +2,7 @@
 
 use super::binder::Binder;
 use super::calls::{same_call, same_keys};
-use super::scope::Clause;
+use super::scope::{Clause, Level};
 use crate::algebra::{AggregateCall, ColumnId, Expr, SortKey, WindowCall, same_exprs};
 use crate::catalog::CastContext;
 use crate::clauses::{Bound, Frame, FrameUnit};
@@ -49,10 +49,17 @@ impl Binder<'_> {
         Ok(())
     }
 
-    /// The server checks named windows, and types their parameters, even if no call uses them.
-    pub(super) fn check_named_windows(&mut self) -> Result<()> {
-        let windows = std::mem::take(&mut self.level().window_names);
-        self.each(&windows, |binder, (_, spec)| binder.window(spec)).map(drop)
+    /// The server reads windows after all other clauses, so those are the first to type a parameter.
+    /// It starts with the named ones, and checks them even if no call uses them.
+    pub(super) fn finish_windows(&mut self) -> Result<()> {
+        let named = std::mem::take(&mut self.level().window_names);
+        self.each(&named, |binder, (_, spec)| binder.window(spec))?;
+        for (at, spec) in std::mem::take(&mut self.level().late_windows) {
+            let parts = self.window(&spec)?;
+            let (_, window) = &mut self.level().windows[at];
+            (window.partition, window.order, window.frame) = parts;
+        }
+        Ok(())
     }
 
     fn named_window(&mut self, name: &Name) -> Result<WindowSpec> {
@@ -80,6 +87,8 @@ impl Binder<'_> {
                 return Ok(WindowSpec {
                     order,
                     frame: spec.frame.clone(),
+                    has_parameter: base.has_parameter || spec.has_parameter,
+                    fingerprint: spec.fingerprint.clone(),
                     span: spec.span,
                     ..base
                 });
@@ -108,20 +117,48 @@ impl Binder<'_> {
         if let Some(inner) = call.exprs().find_map(|arg| self.window_within(arg)) {
             return Err(windowing(inner, "window function calls cannot be nested"));
         }
+        if let Some(filter) = &call.filter {
+            self.check_window_filter(filter)?;
+        }
         let spec = match over {
             Over::Named(name) => self.named_window(name)?,
             Over::Spec(spec) => self.inherited(spec)?,
         };
-        let (partition, order, frame) = self.window(&spec)?;
+        let waits = spec.has_parameter && self.typing.untyped().is_none();
+        let (partition, order, frame) =
+            if waits { Default::default() } else { self.window(&spec)? };
         let window = WindowCall { call, partition, order, frame };
-        if let Some((id, _)) =
-            self.level().windows.iter().find(|(_, other)| same_window(other, &window))
-        {
-            return Ok(*id);
+        let Level { windows, late_windows, .. } = self.level();
+        let is_same = |at: &usize| {
+            let late = late_windows.iter().find(|(other, _)| other == at);
+            same_window(&windows[*at].1, &window)
+                && late.map(|(_, late)| &late.fingerprint) == waits.then_some(&spec.fingerprint)
+        };
+        if let Some(at) = (0..windows.len()).find(is_same) {
+            return Ok(windows[at].0);
         }
+        late_windows.extend(waits.then_some((windows.len(), spec)));
         let id = self.new_column(name, ty);
         self.level().windows.push((id, window));
         Ok(id)
+    }
+
+    /// The arguments of a window call can be aggregates, but not so its FILTER.
+    fn check_window_filter(&mut self, filter: &Expr) -> Result<()> {
+        let (Level { aggregates, groupings, .. }, mut found) = (self.level(), None);
+        filter.each_column(&mut |id, span| {
+            let mut results =
+                aggregates.iter().map(|(id, _)| id).chain(groupings.iter().map(|(id, _)| id));
+            found = found.or(results.any(|result| *result == id).then_some(span));
+        });
+        match found.filter(|_| !self.structure().queries.aggregates_in_filter) {
+            Some(span) => Err(Diagnostic::error(
+                Code::Grouping,
+                span,
+                "an aggregate is not allowed in FILTER",
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Where `expr` uses the result of one of this query's window calls.

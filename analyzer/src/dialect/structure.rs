@@ -71,6 +71,8 @@ pub(crate) struct Queries {
     /// A column that is neither grouped nor aggregated shows some row of its group.
     pub(crate) bare_columns: bool,
     pub(crate) lone_having: LoneHaving,
+    /// The FILTER of a window call can read an aggregate.
+    pub(crate) aggregates_in_filter: bool,
     /// ROLLUP gives its total even for no rows.
     pub(crate) empty_total: bool,
     /// ORDER BY and GROUP BY take constants, and DISTINCT can be ordered by anything.
@@ -173,6 +175,7 @@ impl Structure {
         queries: Queries {
             bare_columns: false,
             lone_having: LoneHaving::Groups,
+            aggregates_in_filter: false,
             empty_total: true,
             free_ordering: false,
             set_ordering: SetOrdering::Results,
@@ -209,6 +212,7 @@ impl Structure {
         queries: Queries {
             bare_columns: true,
             lone_having: LoneHaving::Refused,
+            aggregates_in_filter: true,
             empty_total: true,
             free_ordering: true,
             set_ordering: SetOrdering::ArmItems,
@@ -245,6 +249,7 @@ impl Structure {
         queries: Queries {
             bare_columns: true,
             lone_having: LoneHaving::Filters,
+            aggregates_in_filter: false,
             empty_total: false,
             free_ordering: true,
             set_ordering: SetOrdering::Expressions,

@@ -1,6 +1,6 @@
 //! Storing values into columns: assignment casts, DEFAULT, and the SET clause.
 
-use super::Destination;
+use super::{Destination, written_through};
 use crate::algebra::{Assignment, Assignments, Expr, ExprKind, Modifier};
 use crate::algebraize::binder::Binder;
 use crate::algebraize::convert::with_modifier;
@@ -222,6 +222,16 @@ impl Binder<'_> {
             return Ok(());
         }
         let column = &to.relation.columns[place.slot];
+        if let Some(twin) = self
+            .assigned_twin(to, all, place)
+            .filter(|_| !matches!(value.kind, ExprKind::Default(..)))
+        {
+            let message = format!(
+                "\"{}\" and \"{twin}\" are one column, which is assigned more than once",
+                column.name
+            );
+            return Err(Diagnostic::error(Code::DuplicateName, place.span, message).state("42601"));
+        }
         let earlier =
             all.iter().position(|other| other.slot == place.slot).map(|at| all.remove(at).value);
         let value = match (place.part.clone(), earlier) {
@@ -242,6 +252,25 @@ impl Binder<'_> {
         };
         all.push(Assignment { slot: place.slot, value });
         Ok(())
+    }
+
+    /// Another name under which a view shows the place's column, and which has been given a value.
+    fn assigned_twin<'t>(
+        &self,
+        to: &Destination<'t>,
+        all: &[Assignment],
+        place: &Place,
+    ) -> Option<&'t str> {
+        let stored = |slot: Slot| underlying_column(self.catalog, to.id, slot);
+        let is_twin = |other: &&Assignment| {
+            other.slot != place.slot
+                && !matches!(other.value.kind, ExprKind::Store | ExprKind::Default(..))
+                && stored(other.slot) == stored(place.slot)
+        };
+        let twin = all.iter().filter(|_| !to.relation.is_table()).find(is_twin)?;
+        let reaches_table =
+            written_through(self.catalog, to.relation, to.statement).last()?.is_table();
+        reaches_table.then(|| to.relation.columns[twin.slot].name.as_str())
     }
 
     /// The server reads all the values before it converts any.

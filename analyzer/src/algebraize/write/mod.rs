@@ -12,7 +12,7 @@ use super::binder::{Binder, Bound, consequence};
 use super::ordering::SelectList;
 use super::scope::{Clause, Range};
 use crate::algebra::{Action, Op, Plan, Rel, RowColumns, Scan, Write};
-use crate::catalog::{Event, Relation, RelationKind, Timing};
+use crate::catalog::{Catalog, Event, Relation, RelationKind, Timing};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::dialect::WritableViews;
 use crate::ids::RelationId;
@@ -61,6 +61,35 @@ fn joins_plain_rows(rel: &Rel) -> bool {
     }
 }
 
+/// Whether a rule or a trigger does this kind of write in the server's place.
+fn is_redirected(relation: &Relation, event: Event) -> bool {
+    relation.rules.iter().any(|rule| rule.instead && rule.event == event)
+        || relation
+            .triggers
+            .iter()
+            .any(|t| t.timing == Timing::InsteadOf && t.events.contains(&event))
+}
+
+/// The target, and each relation under it that the server passes the write on to.
+fn written_through<'c>(
+    catalog: &'c Catalog,
+    target: &'c Relation,
+    write: &ast::Write,
+) -> impl Iterator<Item = &'c Relation> + use<'c> {
+    // Replacing a view can make it read itself.
+    const MOST_VIEWS: usize = 100;
+    let events = events(&write.action);
+    let below = move |view: &&Relation| match &view.kind {
+        RelationKind::View(plan)
+            if !view.doubted && !events.iter().any(|event| is_redirected(view, *event)) =>
+        {
+            Some(catalog.relation(plan.writable_source()?.1.relation))
+        }
+        _ => None,
+    };
+    std::iter::successors(Some(target), below).take(MOST_VIEWS)
+}
+
 fn check_writable(relation: &Relation, write: &ast::Write, views: WritableViews) -> Result<()> {
     let (takes_writes, unwritable): (fn(&Plan) -> bool, _) = match views {
         WritableViews::None => (|_| false, "a view"),
@@ -69,13 +98,7 @@ fn check_writable(relation: &Relation, write: &ast::Write, views: WritableViews)
         }
         WritableViews::OfJoins => (|plan| joins_plain_rows(&plan.root), "a view of computed rows"),
     };
-    let redirected = |event: &Event| {
-        relation.rules.iter().any(|rule| rule.instead && rule.event == *event)
-            || relation
-                .triggers
-                .iter()
-                .any(|t| t.timing == Timing::InsteadOf && t.events.contains(event))
-    };
+    let redirected = |event: &Event| is_redirected(relation, *event);
     let refusal = |what: &str| {
         let message = format!("cannot write to \"{}\", which is {what}", relation.name);
         Diagnostic::error(Code::WrongObjectKind, write.table.span(), message)
@@ -107,7 +130,9 @@ impl Binder<'_> {
         }
         let id = self.relation_named(&statement.table)?;
         let relation = self.catalog.relation(id);
-        check_writable(relation, statement, self.structure().writes.views)?;
+        for reached in written_through(self.catalog, relation, statement) {
+            check_writable(reached, statement, self.structure().writes.views)?;
+        }
         let (columns, range) = self.target_row(id, statement);
         let to = Destination { id, relation, range, statement };
         let mut later_conflicts = Vec::new();

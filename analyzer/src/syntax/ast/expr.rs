@@ -182,6 +182,9 @@ pub(crate) struct WindowSpec {
     pub(crate) partition: Vec<Expr>,
     pub(crate) order: Vec<OrderItem>,
     pub(crate) frame: Option<Frame<Expr>>,
+    pub(crate) has_parameter: bool,
+    /// Its tokens, which tell two apart before they are bound.
+    pub(crate) fingerprint: String,
     pub(crate) span: Span,
 }
 

@@ -221,7 +221,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn window_spec(&mut self) -> Result<WindowSpec> {
-        let start = self.expect("(")?;
+        let (first, start) = (self.at, self.expect("(")?);
         let clause = matches!(self.word(), "partition" | "rows" | "range" | "groups");
         let base = if self.at_name() && !clause { Some(self.name()?) } else { None };
         let partition = self.after("partition", |p| p.expect("by").and_then(|_| p.exprs()))?;
@@ -229,7 +229,19 @@ impl Parser<'_> {
         let frame = self.frame()?;
         self.expect(")")?;
         let partition = partition.unwrap_or_default();
-        Ok(WindowSpec { base, partition, order, frame, span: self.since(start) })
+        let span = self.since(start);
+        let mut edits = self.parameters.iter().flat_map(|all| all.edits.range(span.range()));
+        let has_parameter = edits.any(|(_, edit)| edit.position.is_some());
+        let fingerprint = self.fingerprint(first..self.at);
+        Ok(WindowSpec { base, partition, order, frame, has_parameter, fingerprint, span })
+    }
+
+    /// A text that two runs of tokens share if they differ only in spacing and comments.
+    pub(super) fn fingerprint(&self, tokens: std::ops::Range<usize>) -> String {
+        self.tokens[tokens]
+            .iter()
+            .map(|token| format!("{}{}\0", token.kind as u8, token.text))
+            .collect()
     }
 
     fn frame(&mut self) -> Result<Option<Frame<Expr>>> {

@@ -131,3 +131,15 @@ DELETE FROM shelf
 --> 55000 wrong-object-kind at shelf
 SELECT (WITH gone AS (DELETE FROM notes RETURNING id) SELECT id FROM gone)
 --> 0A000 not-allowed at gone
+SELECT id FROM dated_authors TABLESAMPLE bernoulli (50)
+--> 0A000 not-allowed at dated_authors
+WITH some_books AS (SELECT id FROM books) SELECT id FROM some_books b TABLESAMPLE system (50)
+--> 0A000 not-allowed at some_books
+SELECT 1 UNION (SELECT id FROM books FOR UPDATE)
+--> 0A000 not-allowed at FOR UPDATE
+SELECT sum(author) FILTER (WHERE count(*) > 1) OVER () FROM books GROUP BY author
+--> 42803 grouping at count(*)
+DELETE FROM shelf_names
+--> 55000 wrong-object-kind at shelf_names
+UPDATE pen_names SET name = 'a', pen_name = 'b'
+--> 42601 duplicate-name at pen_name

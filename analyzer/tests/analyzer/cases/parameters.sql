@@ -35,3 +35,13 @@ SELECT tags[:at] AS a, tags[1:id] AS b, tags[: id] AS c, meta ? :key AS d FROM b
 --> zero_or_more (int4, text) a text?, b text[], c text[], d bool
 SELECT tags[:id] AS a FROM books WHERE id = $1
 --> at_most_one (int4) a text[]
+
+-- A window is read after every other clause.
+SELECT rank() OVER (ORDER BY $1::int8) FROM authors WHERE id = $1
+--> at_most_one (int4) rank int8
+SELECT coalesce($1, row_number() OVER (PARTITION BY coalesce($1, id))) AS n FROM authors
+--> zero_or_more (int8?) n int8
+SELECT rank() OVER (ORDER BY $1::int8), rank() OVER w FROM authors WINDOW w AS (ORDER BY $1::int2)
+--> zero_or_more (int2) rank int8, rank int8
+SELECT DISTINCT rank() OVER (ORDER BY max(id + $1)) FROM authors GROUP BY born ORDER BY rank() OVER (ORDER BY max(id + $1))
+--> zero_or_more (int4) rank int8
