@@ -55,8 +55,7 @@ impl Stage<'_> {
     }
 
     fn judge_refusal(&mut self, statement: &Statement, cause: &str) -> Result<Verdict> {
-        let (arguments, is_known) =
-            (as_text(statement), is_listed(self.vocabulary, "known-refusal", cause));
+        let (arguments, is_known) = (as_text(statement), self.vocabulary.knows_refusal(cause));
         for connection in self.connections() {
             let result = unless_fatal(connection.run(&statement.sql, &arguments))?;
             undo(connection)?;
@@ -119,10 +118,6 @@ impl Stage<'_> {
 
 fn as_text(statement: &Statement) -> Vec<Argument> {
     statement.parameters.iter().map(|parameter| parameter.value.as_str().into()).collect()
-}
-
-fn is_listed(vocabulary: &Vocabulary, section: &str, text: &str) -> bool {
-    vocabulary.list(section).any(|listed| text.contains(listed))
 }
 
 fn unless_fatal<T>(result: Result<T>) -> Result<Result<T>> {
@@ -190,7 +185,7 @@ fn failure(
         vocabulary.list(section).any(|start| said(error).starts_with(start))
     };
     for (backend, error) in &errors {
-        if is_listed(vocabulary, "known-refusal", &error.message) {
+        if vocabulary.knows_refusal(&error.message) {
             return Ok(Some(Verdict::Refused(error.message.clone())));
         }
         if !starts("failure", error) {
@@ -199,8 +194,9 @@ fn failure(
         }
     }
     let Some((backend, error)) = errors.first() else { return Ok(None) };
-    let may_differ =
-        statement.marks.has(Marks::FAILS | Marks::LOOSE) || starts("plan-failure", error);
+    let may_differ = statement.marks.has(Marks::FAILS | Marks::LOOSE)
+        || starts("plan-failure", error)
+        || (statement.marks.has(Marks::STEPWISE) && starts("order-failure", error));
     if errors.len() < answers.len() && !may_differ {
         return Err(Kind::Failure.found(format!("only {backend} fails: {}", said(error))));
     }

@@ -75,13 +75,14 @@ impl Databases<'_> {
 
 impl Stage<'_> {
     /// The engine comes first, and the judge last.
-    pub(super) fn connections(&mut self) -> impl Iterator<Item = &mut Connection> {
+    pub(super) fn connections(&mut self) -> impl DoubleEndedIterator<Item = &mut Connection> {
         self.engine.iter_mut().chain(self.scratch.as_deref_mut())
     }
 
     fn apply(&mut self, step: &Step, begun: bool) -> Result<Result<bool, Finding>> {
         let (mut answers, begins) = (Vec::new(), matches!(step.kind, StepKind::Begin));
-        for connection in self.connections() {
+        let vocabulary = self.vocabulary;
+        for connection in self.connections().rev() {
             let answer = connection.script(&step.sql);
             match &answer {
                 Err(error) if error.is_fatal() => return Err(error.clone()),
@@ -93,6 +94,11 @@ impl Stage<'_> {
                 Err(_) if begun => undo(connection)?,
                 Ok(()) if begun || begins => connection.script("SAVEPOINT staged")?,
                 _ => {}
+            }
+            if answers.is_empty()
+                && answer.as_ref().is_err_and(|error| vocabulary.knows_refusal(&error.message))
+            {
+                return Ok(Ok(false));
             }
             answers.push((connection.backend(), answer.err()));
         }

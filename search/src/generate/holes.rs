@@ -88,8 +88,30 @@ impl Generator<'_> {
     fn value(&mut self, ty: Ty, context: Context) -> Option<String> {
         match context.aim {
             Some(aim) => aim.clone(),
-            None => self.random_value(ty, Marks::default()),
+            None => self.likely_value(ty, Marks::default()),
         }
+    }
+
+    /// Mostly a value that the column which was read last has in some row, so that a test of it passes.
+    fn likely_value(&mut self, ty: Ty, without: Marks) -> Option<String> {
+        let origin =
+            self.reads.last().filter(|column| column.ty == ty).and_then(|column| column.origin);
+        let stored =
+            origin.and_then(|origin| Some((self.tables.get(origin.table)?, origin.column)));
+        let values = stored
+            .iter()
+            .flat_map(|(table, at)| table.rows.iter().filter_map(|row| row[*at].clone()));
+        let values: Vec<String> = values.filter(|value| !self.is_marked(value, without)).collect();
+        if values.is_empty() || self.dice.chance(20) {
+            let fresh = if self.dice.chance(80) { Marks::FRESH } else { Marks::default() };
+            return self.random_value(ty, without | fresh);
+        }
+        self.dice.one_of(&values).cloned()
+    }
+
+    fn is_marked(&self, value: &str, marks: Marks) -> bool {
+        let mut forms = self.language.vocabulary.section("value").iter();
+        forms.any(|form| form.marks.has(marks) && form.text() == value)
     }
 
     /// One of the type's few values, but none with these marks.
@@ -106,13 +128,9 @@ impl Generator<'_> {
         if context.aim.is_none() && !alike.is_empty() && self.dice.chance(30) {
             return Some(format!("‹{}›", self.dice.one_of(&alike)?));
         }
-        let values = self.language.vocabulary.section("value");
-        let has_holes = |text: &String| {
-            values.iter().any(|form| form.marks.has(Marks::HOLES) && form.text() == text)
-        };
         let value = match context.aim {
-            Some(Some(aim)) if !has_holes(aim) => aim.clone(),
-            _ => self.random_value(ty, Marks::HOLES)?,
+            Some(Some(aim)) if !self.is_marked(aim, Marks::HOLES) => aim.clone(),
+            _ => self.likely_value(ty, Marks::HOLES)?,
         };
         let null = context.aim == Some(&None) || self.dice.chance(35);
         let known = self.parameters.as_mut()?;

@@ -63,14 +63,14 @@ pub(crate) fn script(language: Language, dice: &mut Dice) -> Option<Script> {
                 .push(Step { sql, kind: StepKind::Define });
         }
         tables.push(table);
-        let count = if dice.chance(10) { 0 } else { 2 + dice.below(8) };
+        let count = if dice.chance(10) { 0 } else { 3 + dice.below(8) };
         for number in 0..count {
             let (table, mut generator) =
                 (&tables[position], Generator::new(language, &tables, dice, 0));
             let row = generator.stored_row(table)?;
             let name = if has_heir && generator.dice.chance(40) { &heir } else { &table.name };
             let Some(sql) = generator.insertion(name, table, &row) else { continue };
-            if number >= 6 || (number > 1 && number + 1 == count) { &mut last } else { &mut steps }
+            if number >= 7 || (number > 1 && number + 1 == count) { &mut last } else { &mut steps }
                 .push(Step { sql, kind: StepKind::Insert(position, row.clone()) });
             tables[position].rows.push(row);
         }

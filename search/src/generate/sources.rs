@@ -4,7 +4,7 @@ use std::mem::take;
 use std::rc::Rc;
 
 use super::Generator;
-use super::model::{Attribute, Origin};
+use super::model::{Attribute, Origin, Table};
 use super::scope::{Column, Columns, Context, Scope, qualified};
 use crate::vocabulary::{Form, Marks};
 
@@ -48,7 +48,10 @@ impl Generator<'_> {
 
     pub(super) fn stored(&mut self) -> Option<String> {
         let tables: Vec<_> = self.tables.iter().filter(|table| table.exists).collect();
-        let table = *self.dice.one_of(&tables)?;
+        (!tables.is_empty()).then_some(())?;
+        // Much is proved of no rows, but little can be refuted by them.
+        let weight = |table: &&Table| if table.rows.is_empty() { 1 } else { 3 };
+        let table = tables[self.dice.weighted(&tables, weight)];
         self.marks |= table.marks & Marks::SPREADING;
         self.reads_table = true;
         self.declared = self.read_anew(&table.columns);

@@ -35,9 +35,11 @@ impl Marks {
     pub(crate) const HOLES: Marks = Marks(1 << 13);
     /// A value that no row has before a statement writes it.
     pub(crate) const FRESH: Marks = Marks(1 << 14);
+    /// A write that changes rows one by one, so that a constraint may see them in any order.
+    pub(crate) const STEPWISE: Marks = Marks(1 << 15);
 
     /// Those that hold of a statement if they hold of any part of it.
-    pub(crate) const SPREADING: Marks = Marks(Marks::LOOSE.0 | Marks::FAILS.0);
+    pub(crate) const SPREADING: Marks = Marks(Marks::LOOSE.0 | Marks::FAILS.0 | Marks::STEPWISE.0);
 
     pub(super) fn named(word: &str) -> Option<Marks> {
         Some(match word {
@@ -55,6 +57,7 @@ impl Marks {
             "weak" => Marks::WEAK,
             "writable" => Marks::WRITABLE,
             "holes" => Marks::HOLES,
+            "stepwise" => Marks::STEPWISE,
             "fresh" => Marks::FRESH,
             _ => return None,
         })

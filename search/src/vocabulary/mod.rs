@@ -128,6 +128,10 @@ impl Vocabulary {
         self.sections.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub(crate) fn knows_refusal(&self, message: &str) -> bool {
+        self.list("known-refusal").any(|listed| message.contains(listed))
+    }
+
     /// The texts of a section that is a plain list.
     pub(crate) fn list(&self, name: &str) -> impl Iterator<Item = &str> {
         self.section(name).iter().map(Form::text)
