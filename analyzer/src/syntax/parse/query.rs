@@ -1,7 +1,5 @@
 //! SELECT, VALUES, set operations and WITH.
 
-use std::fmt::Write;
-
 use super::shared::everything_from;
 use super::{NESTING_LIMIT, Parser};
 use crate::clauses::{LockMode, LockStrength, LockWait, SetOperator};
@@ -67,10 +65,12 @@ impl Parser<'_> {
     pub(super) fn fingerprinted(&mut self, parse: fn(&mut Self) -> Result<Query>) -> Result<Query> {
         let first = self.at;
         let mut query = parse(self)?;
-        query.fingerprint.clear();
-        for token in &self.tokens[first..self.at] {
-            let _ = write!(query.fingerprint, "{}{}\0", token.kind as u8, token.text);
+        // Brackets around the whole of it make no difference.
+        let mut inside = first..self.at;
+        while self.tokens[inside.start].is("(") && self.closers[inside.start] + 1 == inside.end {
+            inside = inside.start + 1..inside.end - 1;
         }
+        query.fingerprint = self.fingerprint(inside);
         Ok(query)
     }
 

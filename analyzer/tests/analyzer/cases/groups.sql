@@ -86,3 +86,7 @@ SELECT DISTINCT count(*) OVER (ORDER BY id) FROM books
 -- A collected array has a first element.
 SELECT (array_agg(id))[1] AS a, (array_agg(id))[2] AS b, (array_agg(editor))[1] AS c, (array_agg(ARRAY[id]))[1] AS d FROM books GROUP BY author
 --> zero_or_more a int4, b int4?, c int4?, d int4?
+
+-- A subquery is a key however many brackets it is in.
+SELECT (SELECT a.born) FROM authors a GROUP BY GROUPING SETS (((SELECT a.born)), (a.name))
+--> zero_or_more born date?
