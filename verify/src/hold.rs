@@ -71,8 +71,10 @@ pub(crate) fn hold_overrides(facts: &Facts, result: &Rows) -> Vec<Contradiction>
 
 /// Holds the result of one execution against its proof: names, types, nulls and the row count.
 pub fn hold(backend: Backend, facts: &Facts, result: &Rows) -> Vec<Contradiction> {
-    let mut found = hold_columns(backend, facts, &result.columns);
-    if facts.columns.len() != result.columns.len() || facts.columns.is_empty() {
+    // The columns of MariaDB's RETURNING come only with a row.
+    let silent = backend == Backend::Mysql && result.columns.is_empty();
+    let mut found = if silent { Vec::new() } else { hold_columns(backend, facts, &result.columns) };
+    if (facts.columns.len() != result.columns.len() && !silent) || facts.columns.is_empty() {
         return found;
     }
     for (position, column) in facts.columns.iter().enumerate() {
@@ -133,7 +135,10 @@ fn hold_columns(backend: Backend, facts: &Facts, columns: &[Column]) -> Vec<Cont
             let (proved, found) = (proof.name.clone(), column.name.clone());
             all.push(Contradiction::Name { position, proved, found });
         }
-        if !is_same_type(backend, &proof.ty.name, &column.ty) {
+        // MySQL types an expression by the arguments that are sent, which here are mostly text.
+        let varies =
+            backend == Backend::Mysql && !facts.params.is_empty() && proof.origin.is_none();
+        if !varies && !is_same_type(backend, &proof.ty.name, &column.ty) {
             let (proved, found) = (proof.ty.name.clone(), column.ty.clone());
             all.push(Contradiction::Type { position, name: proof.name.clone(), proved, found });
         }
@@ -145,7 +150,11 @@ fn is_same_type(backend: Backend, proved: &str, found: &str) -> bool {
     match backend {
         Backend::Engine | Backend::Postgres => proved == found,
         Backend::Sqlite => found.split_terminator('|').all(|class| sqlite_allows(proved, class)),
-        Backend::Mysql => found == "null" || mysql_family(proved) == mysql_family(found),
+        Backend::Mysql => match (mysql_family(proved), mysql_family(found)) {
+            // Where one server gives an integer and the other a decimal, the proof has the latter.
+            (_, "null") | ("any" | "null", _) | ("decimal", "integer") => true,
+            (proved, found) => proved == found,
+        },
     }
 }
 

@@ -80,7 +80,13 @@ impl Binder<'_> {
         Ok(match item {
             GroupItem::Together(exprs) => vec![unit(self, exprs)?],
             GroupItem::Rollup(units) => {
-                let units = self.each(units, unit)?;
+                let written = units;
+                let units = self.each(written, unit)?;
+                let repeated = (0..units.len()).find(|at| units[..*at].contains(&units[*at]));
+                if let Some(at) = repeated.filter(|_| self.structure().queries.bare_columns) {
+                    let message = "servers differ on a key that ROLLUP has twice";
+                    return Err(Diagnostic::error(Code::Unsupported, written[at][0].span, message));
+                }
                 (0..=units.len()).rev().map(|length| units[..length].concat()).collect()
             }
             GroupItem::Cube(units) if units.len() > MOST_SETS.ilog2() as usize => {

@@ -3,6 +3,7 @@
 use std::pin::pin;
 use std::time::Duration;
 
+use sqlx::error::UnexpectedNullError;
 use sqlx::mysql::{
     MySqlColumn, MySqlConnectOptions, MySqlConnection, MySqlDatabaseError, MySqlRow,
 };
@@ -171,8 +172,12 @@ fn columns(described: &[MySqlColumn]) -> Vec<Column> {
 
 /// Spells a value of the binary protocol as the text protocol would.
 fn text(row: &MySqlRow, position: usize, ty: &str) -> sqlx::Result<Option<String>> {
-    let Some(bytes) = row.try_get_unchecked::<Option<&[u8]>, _>(position)? else {
-        return Ok(None);
+    // Read as an `Option`, a zero date would pass for NULL.
+    let bytes = match row.try_get_unchecked::<&[u8], _>(position) {
+        Err(sqlx::Error::ColumnDecode { source, .. }) if source.is::<UnexpectedNullError>() => {
+            return Ok(None);
+        }
+        bytes => bytes?,
     };
     // A date or time starts with its length, and leaves off the fields at its end that are zero.
     let field = |start: usize, length: usize| {

@@ -233,7 +233,9 @@ impl Call<'_> {
         let letters = || dates::specifiers(format).filter(|letter| *letter != '%');
         let is_time = |letter: char| dates::TIME_SPECIFIERS.contains(letter);
         let fraction = letters().any(|letter| letter == 'f');
-        match (letters().any(is_time), letters().all(is_time)) {
+        // Without a month or a year, days count towards a time.
+        let is_span = letters().all(|letter| is_time(letter) || "deD".contains(letter));
+        match (letters().any(is_time), is_span) {
             (false, _) => types::DATE,
             (true, true) => Kind::Time { fraction }.id(),
             (true, false) => Kind::Datetime { fraction }.id(),

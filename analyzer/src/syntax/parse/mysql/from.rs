@@ -135,8 +135,7 @@ fn json_columns(p: &mut Parser, columns: &mut Vec<DocumentColumn>, top: bool) ->
         }
         let name = p.name()?;
         let counts = p.eat_all(&["for", "ordinality"]);
-        let mut ty = if counts { types::named("int", name.span) } else { p.type_name()? };
-        ty.details.unsigned |= counts;
+        let ty = if counts { types::named("int", name.span) } else { p.type_name()? };
         if !counts {
             p.charset_clause()?;
             p.after("collate", Parser::collation)?;

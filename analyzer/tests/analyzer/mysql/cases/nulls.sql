@@ -17,7 +17,7 @@ SELECT concat(email, nick) a, concat_ws('-', nick, email) b, sha2(email, 256) c,
 --> zero_or_more a varchar?, b varchar, c varchar, d varchar?, e varchar?
 SELECT nick FROM player WHERE char_length(nick) > 0
 --> zero_or_more nick varchar
-SELECT nick FROM player WHERE concat_ws('-', nick, email) <> ''
+SELECT nick FROM player WHERE concat_ws('-', nick, goals) <> ''
 --> zero_or_more nick varchar?
 
 -- A date can have a zero in it.
@@ -38,7 +38,7 @@ SELECT json_length(profile) a, json_length(email) b, json_set(profile, '$.a', ni
 SELECT json_contains(profile, '{"a": 1}') a, json_contains(profile, '{a: 1}') b FROM player
 --> zero_or_more a bigint, b bigint?
 SELECT j.* FROM player, JSON_TABLE(profile, '$[*]' COLUMNS (n FOR ORDINALITY, v INT PATH '$')) j
---> zero_or_more n int unsigned, v int?
+--> zero_or_more n int, v int?
 
 -- Constraints
 SELECT height FROM player WHERE role = 'keeper'

@@ -20,7 +20,7 @@ SELECT floor(fee) a, ceil(goals / 2) b, floor(id / 2) c, floor(height) d, round(
 --> zero_or_more a bigint?, b bigint, c decimal, d double?, e decimal?
 SELECT born + INTERVAL 1 DAY a, born + INTERVAL 1 HOUR b, nick + INTERVAL 1 DAY c, unix_timestamp(joined) d, unix_timestamp(seen) e FROM player
 --> zero_or_more a date?, b datetime?, c varchar?, d bigint, e decimal?
-SELECT str_to_date(nick, '%Y') a, str_to_date(nick, '%H') b, str_to_date(nick, '%d %H') c FROM player
+SELECT str_to_date(nick, '%Y') a, str_to_date(nick, '%H') b, str_to_date(nick, '%Y %H') c FROM player
 --> zero_or_more a date?, b time?, c datetime?
 SELECT twice(goals) a, twice(?) b FROM player
 --> zero_or_more (int) a bigint?, b bigint?
