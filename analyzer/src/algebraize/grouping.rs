@@ -119,11 +119,12 @@ impl Binder<'_> {
     ) -> Result<usize> {
         let is_input = match &*item.kind {
             ast::ExprKind::Column(names) if names.len() == 1 => {
-                match Self::column_in(&self.level().ranges, &names[0]) {
-                    // The select list may say which of two columns is meant.
-                    Err(_) if self.structure().names.aliases == AliasReach::AfterWhere => false,
-                    column => column?.is_some(),
-                }
+                let defers = self.structure().names.aliases == AliasReach::AfterWhere;
+                let (ranges, name) = (&self.level().ranges, &names[0]);
+                let tables = ranges.iter().filter(|range| range.name.is_some());
+                // The select list says what a name of two tables means, even if USING merges them.
+                let is_shared = tables.filter(|t| matches!(t.column(name), Ok(Some(_)))).count() > 1;
+                !(defers && is_shared) && Self::column_in(ranges, name)?.is_some()
             }
             _ => false,
         };

@@ -187,7 +187,16 @@ impl Binder<'_> {
             return column;
         };
         match (&column, &level.aliases.preferred) {
-            (Ok(Some(column)), Some(keys)) if !keys.iter().any(|key| key.same(column)) => {}
+            (Ok(Some(column)), Some(keys)) if !keys.iter().any(|key| key.same(column)) => {
+                if depth + 1 < self.levels.len() && !column.same(alias) {
+                    let message = format!(
+                        "in a subquery of HAVING, servers differ on whether \"{}\" is the alias or the column",
+                        name.text
+                    );
+                    let error = Diagnostic::error(Code::AmbiguousColumn, name.span, message);
+                    return Err(error.help("choose another alias"));
+                }
+            }
             (Ok(None), _) => {}
             (Err(_), _) if self.structure().names.aliases == AliasReach::AfterWhere => {}
             _ => return column,

@@ -23,6 +23,8 @@ SELECT p.id FROM player p JOIN team t ON t.id = p.team GROUP BY id HAVING id > 0
 --> zero_or_more id bigint
 SELECT rank() OVER (ORDER BY f) r, fee f, (SELECT f) g FROM player
 --> zero_or_more r bigint, f decimal?, g decimal?
+SELECT a.value AS name FROM setting a JOIN setting b USING (name) WHERE a.value = 'a' GROUP BY name
+--> at_most_one name varchar
 SELECT fee f, f + 1 FROM player
 --> 42703 unknown-column at f
 SELECT id FROM player HAVING goals > 0
