@@ -3,7 +3,7 @@
 use super::binder::Binder;
 use super::ordering::SelectList;
 use super::scope::Clause;
-use crate::algebra::{Aggregation, ColumnId, Expr, ExprKind, Op, Rel};
+use crate::algebra::{Aggregation, ColumnId, Expr, ExprKind, NullRule, Op, Rel, Special};
 use crate::catalog::IndexKey;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::dialect::{AliasReach, LoneHaving, Need};
@@ -83,7 +83,7 @@ impl Binder<'_> {
                 let written = units;
                 let units = self.each(written, unit)?;
                 let repeated = (0..units.len()).find(|at| units[..*at].contains(&units[*at]));
-                if let Some(at) = repeated.filter(|_| self.structure().queries.bare_columns) {
+                if let Some(at) = repeated.filter(|_| self.structure().queries.loose_rollup) {
                     let message = "servers differ on a key that ROLLUP has twice";
                     return Err(Diagnostic::error(Code::Unsupported, written[at][0].span, message));
                 }
@@ -123,7 +123,8 @@ impl Binder<'_> {
                 let (ranges, name) = (&self.level().ranges, &names[0]);
                 let tables = ranges.iter().filter(|range| range.name.is_some());
                 // The select list says what a name of two tables means, even if USING merges them.
-                let is_shared = tables.filter(|t| matches!(t.column(name), Ok(Some(_)))).count() > 1;
+                let is_shared =
+                    tables.filter(|t| matches!(t.column(name), Ok(Some(_)))).count() > 1;
                 !(defers && is_shared) && Self::column_in(ranges, name)?.is_some()
             }
             _ => false,
@@ -223,7 +224,11 @@ impl Binder<'_> {
             aggregates.flat_map(|(_, call)| call.args[..call.direct].to_vec()).collect();
         for expr in above.into_iter().chain(&mut direct) {
             // Within a larger expression, MariaDB computes a key of ROLLUP again from some row.
-            let recomputes = sets.len() > 1 && self.structure().queries.bare_columns;
+            let recomputes = sets.len() > 1 && self.structure().queries.loose_rollup;
+            let is_window = |part: &Expr| part.column().is_some_and(|id| windows.contains(&id));
+            if recomputes && !is_window(expr) && expr.find(&is_window).is_some() {
+                *expr = unknown_result(expr.clone());
+            }
             if !recomputes || keys.iter().any(|(_, key)| key.same(expr)) {
                 use_keys(expr, &keys);
             }
@@ -273,6 +278,13 @@ impl Binder<'_> {
         Err(Diagnostic::error(Code::Grouping, span, message)
             .help("add it to GROUP BY, or pass it to an aggregate"))
     }
+}
+
+/// Under ROLLUP, MariaDB can compute an expression before the window call that is in it.
+fn unknown_result(expr: Expr) -> Expr {
+    let special = Special { name: "rollup", options: String::new(), nulls: NullRule::Unknown };
+    let (ty, span) = (expr.ty, expr.span);
+    Expr::new(ExprKind::Special(special), vec![expr], ty, span)
 }
 
 fn use_keys(expr: &mut Expr, keys: &[(ColumnId, Expr)]) {

@@ -75,11 +75,15 @@ pub(crate) struct Queries {
     pub(crate) aggregates_in_filter: bool,
     /// ROLLUP gives its total even for no rows.
     pub(crate) empty_total: bool,
+    /// Under ROLLUP, what is computed from a key or a window call can see another row's value.
+    pub(crate) loose_rollup: bool,
     /// ORDER BY and GROUP BY take constants, and DISTINCT can be ordered by anything.
     pub(crate) free_ordering: bool,
     pub(crate) set_ordering: SetOrdering,
     /// A negative LIMIT is none.
     pub(crate) negative_limits: bool,
+    /// OFFSET surely skips the one row that DISTINCT leaves. MariaDB can forget to.
+    pub(crate) offsets_distinct: bool,
     /// A subquery after IN, ANY or ALL can have a LIMIT.
     pub(crate) limit_after_in: bool,
     /// FOR UPDATE locks the rows that are read, rather than those that are returned.
@@ -177,9 +181,11 @@ impl Structure {
             lone_having: LoneHaving::Groups,
             aggregates_in_filter: false,
             empty_total: true,
+            loose_rollup: false,
             free_ordering: false,
             set_ordering: SetOrdering::Results,
             negative_limits: false,
+            offsets_distinct: true,
             limit_after_in: true,
             locks_sources: false,
             recursion: Recursion::Exact,
@@ -214,9 +220,11 @@ impl Structure {
             lone_having: LoneHaving::Refused,
             aggregates_in_filter: true,
             empty_total: true,
+            loose_rollup: false,
             free_ordering: true,
             set_ordering: SetOrdering::ArmItems,
             negative_limits: true,
+            offsets_distinct: true,
             limit_after_in: true,
             locks_sources: false,
             recursion: Recursion::Widening,
@@ -251,9 +259,11 @@ impl Structure {
             lone_having: LoneHaving::Filters,
             aggregates_in_filter: false,
             empty_total: false,
+            loose_rollup: true,
             free_ordering: true,
             set_ordering: SetOrdering::Expressions,
             negative_limits: false,
+            offsets_distinct: false,
             limit_after_in: false,
             locks_sources: true,
             recursion: Recursion::Stored,

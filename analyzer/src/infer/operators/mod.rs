@@ -158,7 +158,9 @@ impl<'a> Prover<'a> {
         );
         let kept = logic.all(&[nonempty, lets_through, !skips]);
         rows.nonempty = if logic.born(kept) < start.time { kept } else { Lit::FALSE };
+        let is_distinct = matches!(*input.op, Op::Distinct { .. });
         if skips == Lit::TRUE
+            && (!is_distinct || self.rules.structure.queries.offsets_distinct)
             && self.is_key(&rows, &mut self.knowledge(&rows.holds), &[], start.time).is_some()
         {
             rows.holds.push(Lit::FALSE);

@@ -40,6 +40,12 @@ SELECT team FROM player GROUP BY team WITH ROLLUP HAVING team IS NOT NULL
 SELECT goals + 1 n FROM player GROUP BY goals + 1 WITH ROLLUP HAVING n * 2 > -5
 --> zero_or_more n bigint?
 
+-- MariaDB gets these two wrong.
+SELECT row_number() OVER (ORDER BY u.id) DIV 4 n FROM team t LEFT JOIN team u ON u.id = t.id GROUP BY u.id WITH ROLLUP
+--> zero_or_more n bigint?
+SELECT DISTINCT t.id FROM team t, team u WHERE t.id = 1 LIMIT 5 OFFSET 1
+--> at_most_one id int unsigned
+
 SELECT DISTINCT team FROM player ORDER BY goals, NULL
 --> zero_or_more team int unsigned
 SELECT id FROM team UNION SELECT team FROM player ORDER BY id + 1 LIMIT 1
