@@ -22,8 +22,7 @@ impl<'a> Outline<'a> {
         let mut outline = Outline { catalog, tokens, relations: Vec::new() };
         for at in (0..tokens.len()).filter(|at| is_name(&tokens[*at])) {
             if outline.expects_table(at) {
-                let found = catalog.find_relation(&qualified_name(catalog, tokens, at));
-                outline.relations.extend(found.map(|id| (at, id)));
+                outline.relations.extend(outline.relation_at(at).map(|id| (at, id)));
             }
         }
         outline
@@ -66,8 +65,16 @@ impl<'a> Outline<'a> {
             let alias = self.tokens[at + 1..].iter().find(|token| !token.is("as"));
             alias.is_some_and(|alias| spells(catalog, alias, wanted))
         });
-        let named = || catalog.find_relation(&qualified_name(catalog, self.tokens, index));
-        aliased.map(|(_, id)| *id).or_else(named)
+        aliased.map(|(_, id)| *id).or_else(|| self.relation_at(index))
+    }
+
+    /// A word's token is in lower case, also in MySQL, where the case of a table's name counts.
+    fn relation_at(&self, index: usize) -> Option<RelationId> {
+        let name = qualified_name(self.catalog, self.tokens, index);
+        self.catalog.find_relation(&name).or_else(|| {
+            let mut all = self.catalog.relations.iter().filter(|_| name.name.any_case);
+            all.find(|(_, relation)| name.name.is(&relation.name)).map(|(id, _)| id)
+        })
     }
 
     /// The table or column that the name at `index` seems to be.
