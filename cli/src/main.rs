@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{check, describe, drift, generate, init, pull, serve, verify};
+use crate::commands::{check, describe, drift, generate, init, lsp, pull, serve, verify};
 use crate::open::ProjectOptions;
 use crate::terminal::Terminal;
 
@@ -45,6 +45,8 @@ enum Command {
     Pull(pull::Options),
     /// Run each query on generated rows, and hold the results against its proof
     Verify(verify::Options),
+    /// Serve an editor: errors, proofs and completion while typing
+    Lsp(lsp::Options),
     /// Run SQL on the embedded engine, on a file or in memory
     Shell(commands::shell::Options),
     /// Serve a database of the embedded engine over PostgreSQL's protocol
@@ -73,6 +75,7 @@ fn main() -> ExitCode {
         Command::Drift(options) => drift::run(options, &project, &mut terminal),
         Command::Pull(options) => pull::run(options, &project, &mut terminal),
         Command::Verify(options) => verify::run(options, &project, &mut terminal),
+        Command::Lsp(options) => lsp::run(options, &project),
         Command::Shell(options) => commands::shell::run(options, &mut terminal),
         Command::Serve(options) => serve::run(options, &mut terminal),
     };

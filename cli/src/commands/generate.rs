@@ -61,6 +61,8 @@ fn watch(options: &Options, flags: &ProjectOptions, terminal: &mut Terminal) -> 
                 project.query_paths(&mut queries)?.iter().for_each(|path| queries.add(path));
                 once(options, project, terminal)
             });
+            // The output may be removed, or be one of the user's that is in the way.
+            project.iter().for_each(|project| queries.add(&project.config().output));
             terminal.complain(&outcome.err().unwrap_or_default());
             terminal.flush()?;
             wait_for_change([&schema, &queries]);

@@ -5,6 +5,7 @@ pub(crate) mod describe;
 pub(crate) mod drift;
 pub(crate) mod generate;
 pub(crate) mod init;
+pub(crate) mod lsp;
 pub(crate) mod pull;
 pub(crate) mod serve;
 pub(crate) mod shell;

@@ -6,6 +6,7 @@ mod describe;
 mod drift;
 mod generate;
 mod init;
+mod lsp;
 mod sandbox;
 mod serve;
 mod shell;
