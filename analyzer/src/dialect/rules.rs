@@ -367,6 +367,8 @@ pub(crate) enum RowsRule {
     Series,
     /// No two rows have the same first column.
     Keyed,
+    /// Exactly one row.
+    Single,
     /// At least one row, unless an argument is NULL.
     Nonempty,
     /// A window function that counts from one, and gives each row of a partition its own number.

@@ -2,7 +2,7 @@
 
 use super::dates::{counts_seconds, has_fraction, is_formatted_moment, is_moment, is_whole_format};
 use super::signature::Returns::{self, Arithmetic, Common, Fixed, Part, Table};
-use super::signature::{Signature, call, comparison, operator};
+use super::signature::{Signature, call, comparison, operator, setting};
 use super::types::{self, is_any, is_number, is_text, is_whole};
 use crate::algebra::NullRule::{
     Count, FirstArgument, FrameValue, Neighbour, Never, SkipsNullFirst, SkipsNulls, Total, Unknown,
@@ -77,9 +77,9 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("concat", "t[t*", TEXT).never(),
     call("concat_ws", "tt[t*", TEXT).nulls(FirstArgument),
     call("format", "t[a*", TEXT).never().when(prints),
-    call("format", "[a*", TEXT),
+    call("format", "t[a*", TEXT),
     call("printf", "t[a*", TEXT).never().when(prints),
-    call("printf", "[a*", TEXT),
+    call("printf", "t[a*", TEXT),
     call("glob", "tt", BOOLEAN).total().when(no_blobs),
     call("glob", "tt", BOOLEAN).nulls(Total),
     call("like", "tt[t", BOOLEAN).total().when(no_blobs),
@@ -97,7 +97,9 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("quote", "a", TEXT).never(),
     call("random", "", INTEGER).never().volatile(),
     call("randomblob", "i", BLOB).never().volatile(),
-    // With an empty pattern, the replacement is not looked at.
+    // An empty pattern gives the first argument as it is, whatever the replacement.
+    call("replace", "ttt", ANY).nulls(Total)
+        .when(|catalog, args| !texts(catalog, &args[..1]) && string(&args[1]).is_none_or(str::is_empty)),
     call("replace", "ttt", TEXT).total().when(|_, args| constant(&args[2]).is_some()),
     call("replace", "ttt", TEXT).nulls(Total),
     call("round", "r[i", REAL).total().grows(Growth::Near),
@@ -286,12 +288,22 @@ pub(super) const SIGNATURES: &[Signature] = &[
     call("pragma_compile_options", "", Table("compile_options:t!")).never(),
     call("pragma_integrity_check", "[a", Table("integrity_check:t!")).never(),
     call("pragma_quick_check", "[a", Table("quick_check:t!")).never(),
-    call("pragma_page_count", "", Table("page_count:i!")).never(),
-    call("pragma_page_size", "", Table("page_size:i!")).never(),
-    call("pragma_freelist_count", "", Table("freelist_count:i!")).never(),
-    call("pragma_user_version", "", Table("user_version:i!")).never(),
-    call("pragma_foreign_keys", "", Table("foreign_keys:i!")).never(),
-    call("pragma_journal_mode", "", Table("journal_mode:t!")).never(),
+    call("pragma_collation_list", "", Table("seq:i! name:t!")).never(),
+    setting("pragma_application_id", "application_id:i!"),
+    setting("pragma_auto_vacuum", "auto_vacuum:i!"),
+    setting("pragma_busy_timeout", "timeout:i!"),
+    setting("pragma_cache_size", "cache_size:i!"),
+    setting("pragma_data_version", "data_version:i!"),
+    setting("pragma_encoding", "encoding:t!"),
+    setting("pragma_foreign_keys", "foreign_keys:i!"),
+    setting("pragma_freelist_count", "freelist_count:i!"),
+    setting("pragma_journal_mode", "journal_mode:t!"),
+    setting("pragma_max_page_count", "max_page_count:i!"),
+    setting("pragma_page_count", "page_count:i!"),
+    setting("pragma_page_size", "page_size:i!"),
+    setting("pragma_schema_version", "schema_version:i!"),
+    setting("pragma_synchronous", "synchronous:i!"),
+    setting("pragma_user_version", "user_version:i!"),
 ];
 
 pub(super) fn constant(expr: &Expr) -> Option<&str> {

@@ -76,6 +76,11 @@ pub(super) const fn comparison(name: &'static str, comparison: Comparison) -> Si
     Signature { form: Form::Operator(Some(comparison)), ..signature }
 }
 
+/// A pragma that gives one row.
+pub(super) const fn setting(name: &'static str, columns: &'static str) -> Signature {
+    call(name, "", Returns::Table(columns)).never().rows(RowsRule::Single)
+}
+
 impl Signature {
     /// NULL exactly when an argument is.
     pub(super) const fn total(self) -> Self {

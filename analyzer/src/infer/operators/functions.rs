@@ -105,6 +105,10 @@ impl<'a> Prover<'a> {
     ) -> Lit {
         let term = |at: usize| self.values[args[at]].term;
         match (rule, args.len()) {
+            (RowsRule::Single, _) => {
+                rows.add_key(Vec::new(), "the function gives one row");
+                Lit::TRUE
+            }
             (RowsRule::Nonempty, _) => Lit::of(function.strict),
             (RowsRule::Elements, 1) => {
                 let array = term(0);

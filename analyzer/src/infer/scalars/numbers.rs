@@ -111,6 +111,9 @@ impl Prover<'_> {
             Growth::Positive => self.state(&[], own.positive),
             _ => {}
         }
+        if let Some(shifted) = self.sign_of_shift(growth, &args) {
+            self.same_sign(own, shifted);
+        }
         let signs: Option<Vec<Sign>> = args.iter().map(|arg| self.sign(*arg)).collect();
         let whole = |at: usize| self.values.term(args[at]).ty.is_integer();
         let flipped = |sign: Sign| Sign { negative: sign.positive, positive: sign.negative };
@@ -143,6 +146,23 @@ impl Prover<'_> {
             }
             _ => {}
         }
+    }
+
+    /// The sign of a whole number plus or minus a whole constant.
+    fn sign_of_shift(&mut self, growth: Growth, args: &[Term]) -> Option<Sign> {
+        let &[a, b] = args else { return None };
+        args.iter().all(|arg| self.values.term(*arg).ty.is_integer()).then_some(())?;
+        let (term, zero, reversed) = match (growth, self.values.rank(a), self.values.rank(b)) {
+            (Growth::Sum, _, Some(shift)) => (a, -shift, false),
+            (Growth::Sum, Some(shift), _) => (b, -shift, false),
+            (Growth::Difference, _, Some(shift)) => (a, shift, false),
+            (Growth::Difference, Some(shift), _) => (b, shift, true),
+            _ => return None,
+        };
+        let below = !self.values.at_least(term, zero);
+        let above = self.values.at_least(term, zero + 1);
+        let (negative, positive) = if reversed { (above, below) } else { (below, above) };
+        Some(Sign { negative, positive })
     }
 
     fn sign_of_sum(&mut self, own: Sign, a: Sign, b: Sign) {

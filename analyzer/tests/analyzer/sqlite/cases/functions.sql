@@ -54,7 +54,7 @@ SELECT j.json, j.root, j.rowid AS r FROM json_each('[1]') j
 SELECT name, pk FROM pragma_table_info('boat')
 --> zero_or_more name text, pk integer
 SELECT user_version FROM pragma_user_version
---> zero_or_more user_version integer
+--> exactly_one user_version integer
 SELECT name, sql FROM sqlite_master WHERE type = 'table'
 --> zero_or_more name text, sql text?
 SELECT seq FROM sqlite_sequence WHERE name = ?

@@ -78,3 +78,6 @@ SELECT cash FROM payment WHERE card IS NULL
 --> zero_or_more cash integer
 SELECT spare FROM boat
 --> zero_or_more spare integer
+-- A constant shifts a bound.
+SELECT 1 / (crew - 3) AS a, 1 / (2 - crew) AS b, 1 / (crew + 2) AS c, 1 / (crew + 1) AS d FROM boat WHERE crew BETWEEN -1 AND 2
+--> zero_or_more a integer, b integer?, c integer, d integer?

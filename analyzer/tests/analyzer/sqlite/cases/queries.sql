@@ -112,3 +112,7 @@ SELECT id FROM sailor, boat
 --> 42702 ambiguous-column at id
 SELECT id FROM boat UNION SELECT id, crew FROM boat
 --> 42601 column-count at SELECT id, crew FROM boat
+SELECT 1 AS one FROM boat HAVING count(*) > 1
+--> 42803 grouping at count(*)
+SELECT name FROM boat ORDER BY max(crew)
+--> 42803 grouping at max(crew)
