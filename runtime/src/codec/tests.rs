@@ -72,3 +72,38 @@ fn a_decimal_drops_only_zeros() {
     assert!(read("79228162514264337593543950336").is_err());
     assert!(read("NaN").is_err());
 }
+
+/// Whether `$rust` can be sent as `$sql`. An inherent constant comes before a trait's, if its bounds hold.
+macro_rules! suits {
+    ($rust:ty => $sql:ty) => {{
+        #![allow(dead_code)]
+        struct Probe<T>(T);
+        trait Otherwise {
+            const SUITS: bool = false;
+        }
+        impl<T> Otherwise for Probe<T> {}
+        impl<T: ToSql<$sql>> Probe<T> {
+            const SUITS: bool = true;
+        }
+        Probe::<$rust>::SUITS
+    }};
+}
+
+#[test]
+fn parameters_have_types_on_sqlite_and_mysql() {
+    use sql::{mysql, sqlite};
+    let suited = [suits!(i32 => sqlite::Integer), suits!(u32 => mysql::UnsignedInt)];
+    assert_eq!(suited, [true; 2]);
+    let unsuited = [
+        suits!(&str => sqlite::Integer),
+        suits!(f64 => sqlite::Integer),
+        suits!(Option<i64> => sqlite::Integer),
+        suits!(i64 => sqlite::Text),
+        suits!(&str => sqlite::Boolean),
+        suits!(i32 => mysql::UnsignedInt),
+        suits!(i64 => mysql::Text),
+        suits!(f64 => mysql::Decimal),
+        suits!(&str => mysql::Datetime),
+    ];
+    assert_eq!(unsuited, [false; 9]);
+}

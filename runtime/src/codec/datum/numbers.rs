@@ -7,9 +7,10 @@ use crate::codec::numeric::Numeric;
 use crate::error::BoxError;
 use crate::sql_types::{mysql as my, sqlite as lite};
 
-/// Whether the two are the same number, whatever zeros follow their points.
+/// Whether the two are the same number, whatever zeros lead them or follow their points.
 fn same_digits(a: &str, b: &str) -> bool {
     fn trimmed(digits: &str) -> &str {
+        let digits = digits.trim_start_matches('0');
         match digits.contains('.') {
             true => digits.trim_end_matches('0').trim_end_matches('.'),
             false => digits,
