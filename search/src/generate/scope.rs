@@ -81,6 +81,7 @@ impl Scope {
             "outer" => Some(Scope::new(self.outer.clone(), Vec::new())),
             "input" => self.input.as_deref().cloned(),
             "keys" => self.input.as_ref().map(|_| Scope::new(self.own.clone(), Vec::new())),
+            "ungrouped" => self.input.is_none().then(|| self.clone()),
             "windowed" => self.windows.then(|| Scope { windows: false, ..self.clone() }),
             _ => None,
         }

@@ -6,8 +6,19 @@ use super::marks::Marks;
 pub(crate) type Ty = usize;
 
 /// The words that make a hole see other columns than its form does.
-const SCOPES: &[&str] =
-    &["own", "outer", "none", "input", "windowed", "keys", "target", "other", "upsert", "versions"];
+const SCOPES: &[&str] = &[
+    "own",
+    "outer",
+    "none",
+    "input",
+    "ungrouped",
+    "windowed",
+    "keys",
+    "target",
+    "other",
+    "upsert",
+    "versions",
+];
 
 #[derive(Debug)]
 pub(crate) struct Form {
