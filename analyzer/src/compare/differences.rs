@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::mysql;
 use super::objects::{Aspect, Kind, Name, Object, describe};
 use super::phrase::{Constants, list};
 use super::tables::BYPASSED;
@@ -59,7 +60,11 @@ pub fn differences(
     let mut wholes: BTreeMap<Name, [Vec<Object>; 2]> = BTreeMap::new();
     for (side, objects) in [ours, theirs].into_iter().enumerate() {
         for object in objects {
-            wholes.entry(object.name.whole()).or_default()[side].push(object);
+            let mut whole = object.name.whole();
+            if expected.catalog.builtins.dialect() == Dialect::Sqlite {
+                whole.owner.make_ascii_lowercase();
+            }
+            wholes.entry(whole).or_default()[side].push(object);
         }
     }
     let mut comparison = Comparison { expected, found, constants, differences: Vec::new() };
@@ -164,10 +169,22 @@ impl Comparison<'_, '_> {
                 (_, Aspect::Definition | Aspect::Kind) => constrains(theirs),
                 _ => false,
             };
+            let latent = ours.name.kind == Kind::SearchPath
+                || aspect == Aspect::Text && self.is_alike(ours, theirs);
             let columns = [&ours.columns[..], &theirs.columns].concat();
-            let difference = Difference { aspect, tightens, columns, ..self.about(ours, change) };
+            let difference =
+                Difference { aspect, tightens, columns, latent, ..self.about(ours, change) };
             self.differences.push(difference);
         }
+    }
+
+    /// Whether two views may differ only in how MySQL has rewritten one of them.
+    fn is_alike(&self, ours: &Object, theirs: &Object) -> bool {
+        let outline =
+            |view: &Object| view.phrases.last().map(|(_, query)| mysql::outline(&query.0));
+        self.expected.catalog.builtins.dialect() == Dialect::Mysql
+            && ours.name.kind == Kind::Relation
+            && outline(ours) == outline(theirs)
     }
 
     fn order(&mut self, ours: &Object, theirs: &Object) {
@@ -215,7 +232,7 @@ impl Comparison<'_, '_> {
             columns: columns.clone(),
             unsure: object.uncertain
                 || is_unseen && table.is_none_or(|it| it.doubted || it.uncertain),
-            latent: name.kind == Kind::SearchPath,
+            latent: false,
             aspect: Aspect::Kind,
             tightens: false,
         }

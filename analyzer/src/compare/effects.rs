@@ -350,6 +350,8 @@ fn misfit(value: &Type, place: &Type) -> Option<Misfit> {
         (Shape::Enum(_) | Shape::Scalar, Shape::Scalar) if is_string(place) => {
             (value.shape == Shape::Scalar && !is_string(value)).then_some(Misfit::Type)
         }
+        // MariaDB's JSON is a LONGTEXT.
+        _ if (&*value.name, &*place.name) == ("longtext", "json") => None,
         _ => (value.name != place.name).then_some(Misfit::Type),
     }
 }

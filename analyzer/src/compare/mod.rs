@@ -12,6 +12,7 @@
 mod causes;
 mod differences;
 mod effects;
+mod mysql;
 mod objects;
 mod phrase;
 mod tables;
@@ -22,6 +23,7 @@ mod usage;
 
 pub use differences::{Change, Difference, differences};
 pub use effects::{Effect, Harm, effects};
+pub use mysql::COLLATION;
 pub use objects::{Kind, Name};
 pub use phrase::Constants;
 pub use trace::Trace;

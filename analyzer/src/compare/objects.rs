@@ -6,7 +6,7 @@ use super::phrase::{self, Phrase, UNKNOWN, either, list};
 use super::tables;
 use crate::catalog::{Catalog, Column, Function, FunctionKind, TypeDef, TypeKind};
 use crate::ids::{FIRST_USER_ID, RelationId, SchemaId, TypeId};
-use crate::syntax::lexer::{self, tokenize};
+use crate::syntax::lexer::{self, tokenize_as};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -295,16 +295,23 @@ fn of_routine(catalog: &Catalog, function: &Function) -> Object {
         .flag(Aspect::Definition, function.variadic, "is variadic", "is not variadic")
         .flag(Aspect::Other, function.strict, "is STRICT", "is not STRICT")
         .say(Aspect::Other, volatility.to_owned())
-        .say(Aspect::Text, body(function))
+        .say(Aspect::Text, body(catalog, function))
 }
 
 /// A body without its comments and layout.
-pub(super) fn body(function: &Function) -> String {
+pub(super) fn body(catalog: &Catalog, function: &Function) -> String {
     match &function.body {
         Some(body) if body.text.is_empty() => UNKNOWN.into(),
         Some(body) => {
             let text = body.text.replace('\r', "").replace('\0', "\\0");
-            let words = tokenize(&text, 0).into_iter().map(|token| match token.kind {
+            let dialect = catalog.builtins.dialect();
+            let words = tokenize_as(dialect, &text, 0).into_iter().map(|token| match token.kind {
+                // SQLite quotes the names that it puts in when a table is renamed.
+                lexer::Kind::Word | lexer::Kind::QuotedName
+                    if dialect != crate::Dialect::Postgres =>
+                {
+                    token.text.to_lowercase()
+                }
                 lexer::Kind::Word => token.text.into_owned(),
                 _ => text[token.span.range()].to_owned(),
             });

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::mysql::COLLATION;
 use crate::catalog::{Catalog, Column, StoredExpr};
 use crate::explain::canonical::{self, MARK};
 
@@ -74,7 +75,9 @@ impl fmt::Display for Phrase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.pieces().chunks(3).try_for_each(|pieces| match pieces {
             [words, "", _] => write!(f, "{words}…"),
-            [words, ty, text] if text.parse::<f64>().is_ok() || ty.ends_with(".bool") => {
+            [words, ty, text]
+                if text.parse::<f64>().is_ok() || ty.ends_with(".bool") || *ty == COLLATION =>
+            {
                 write!(f, "{words}{text}")
             }
             [words, _, text] => write!(f, "{words}'{}'", text.replace('\'', "''")),

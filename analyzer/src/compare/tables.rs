@@ -1,15 +1,17 @@
 //! A relation and its parts as objects.
 
+use super::mysql;
 use super::objects::{Aspect, Kind, Name, Object, body, sized_type, type_name};
 use super::phrase::{self, UNKNOWN, either, list};
 use crate::Dialect;
 use crate::algebra::{Expr, ExprKind};
+use crate::analysis::public_type;
 use crate::catalog::{
     Catalog, Check, Column, ColumnDefault, ForeignKey, Index, IndexConstraint, IndexKey, Relation,
     RelationKind, Rule, StoredExpr, Timing, Trigger, TypeKind,
 };
 use crate::explain::canonical;
-use crate::ids::{CollationId, FIRST_USER_ID, RelationId, Slot};
+use crate::ids::{CollationId, RelationId, Slot};
 
 pub(super) fn relation_name(catalog: &Catalog, id: RelationId) -> Name {
     let relation = catalog.relation(id);
@@ -32,7 +34,11 @@ pub(super) fn describe(catalog: &Catalog, relation: &Relation, objects: &mut Vec
     // A partition's copy of a foreign key follows its table's, under a name of the server's choice.
     let keys = relation.foreign_keys.iter().filter(|key| key.part_of.is_none());
     objects.extend(keys.map(|key| table.foreign_key(key)));
-    objects.extend(relation.checks.iter().map(|check| table.check(check)));
+    let checks = relation
+        .checks
+        .iter()
+        .filter(|it| !table.is_mysql() || !mysql::is_json_check(catalog, relation, it));
+    objects.extend(checks.map(|check| table.check(check)));
     objects.extend(relation.triggers.iter().map(|trigger| table.trigger(trigger)));
     objects.extend(relation.rules.iter().map(|rule| table.rule(rule)));
 }
@@ -81,10 +87,6 @@ fn timing(deferrable: bool, deferred: bool) -> String {
     .to_owned()
 }
 
-fn validity(enforced: bool, valid: bool) -> String {
-    if enforced { either(valid, "is valid", "is NOT VALID") } else { "is NOT ENFORCED".into() }
-}
-
 struct Table<'a> {
     catalog: &'a Catalog,
     relation: &'a Relation,
@@ -94,6 +96,10 @@ struct Table<'a> {
 impl Table<'_> {
     fn is_postgres(&self) -> bool {
         self.catalog.builtins.dialect() == Dialect::Postgres
+    }
+
+    fn is_mysql(&self) -> bool {
+        self.catalog.builtins.dialect() == Dialect::Mysql
     }
 
     fn is_partition(&self) -> bool {
@@ -150,7 +156,11 @@ impl Table<'_> {
             _ => UNKNOWN.to_owned(),
         };
         let key = list(self.names(relation.partition_key.iter().copied()));
-        let engine = relation.engine.as_deref().unwrap_or("default");
+        let engine = relation.engine.as_deref().unwrap_or(if self.is_mysql() {
+            "innodb"
+        } else {
+            "default"
+        });
         let object = Object {
             detail: if parents.is_empty() { String::new() } else { format!(", which {kinship},") },
             uncertain: relation.uncertain,
@@ -177,7 +187,10 @@ impl Table<'_> {
             ..Object::new(name, if is_composite { "field" } else { "column" })
         };
         let value = match &column.default {
-            ColumnDefault::Value(value) => default(catalog, row, Some(value)),
+            ColumnDefault::Value(value) => {
+                let members = mysql::members(catalog, column, value).filter(|_| self.is_mysql());
+                members.unwrap_or_else(|| default(catalog, row, Some(value)))
+            }
             ColumnDefault::Generated(value) => {
                 format!("is generated as {}", phrase::value(catalog, row, value))
             }
@@ -187,6 +200,9 @@ impl Table<'_> {
             }
             _ => default(catalog, row, None),
         };
+        if !self.relation.is_table() && self.is_mysql() {
+            return object;
+        }
         // The rest of a view's columns follows from its query.
         if !self.relation.is_table() && !is_composite {
             let ty = format!("has type {}", type_name(catalog, column.ty));
@@ -197,12 +213,16 @@ impl Table<'_> {
             Some(constraint) if constraint.valid => "is NOT NULL",
             Some(_) => "is NOT NULL NOT VALID",
         };
+        let collation = match self.is_mysql() {
+            true => mysql::collation(catalog, self.relation, column),
+            false => collation(catalog, self.own_collation(column)),
+        };
         let stamped = ("is stamped on update", "is not stamped on update");
         object
             .say(Aspect::Type, format!("has type {}", self.column_type(column)))
             .say(Aspect::Nulls, nulls.to_owned())
             .say(Aspect::Value, value)
-            .say(Aspect::Other, collation(catalog, self.own_collation(column)))
+            .say(Aspect::Other, collation)
             .say(Aspect::Other, format!("resolves a NULL by {}", resolution(column.on_null)))
             .flag(Aspect::Other, column.hidden, "is hidden", "is visible")
             .flag(Aspect::Other, column.stamped_on_update, stamped.0, stamped.1)
@@ -217,11 +237,14 @@ impl Table<'_> {
     }
 
     fn column_type(&self, column: &Column) -> String {
-        match &self.catalog.type_def(column.ty).kind {
-            TypeKind::Enum(labels) if !self.is_postgres() => {
-                format!("enum({})", list(labels.iter().map(|label| format!("'{}'", label.name))))
+        match self.catalog.builtins.dialect() {
+            Dialect::Mysql => mysql::column_type(self.catalog, self.relation, column),
+            // A length means nothing there, but a declared type such as BOOLEAN picks the Rust type.
+            Dialect::Sqlite => {
+                let ty = public_type(self.catalog, column.ty);
+                ty.declared.unwrap_or(ty.name.to_uppercase())
             }
-            _ => sized_type(self.catalog, column.ty, &column.modifier),
+            Dialect::Postgres => sized_type(self.catalog, column.ty, &column.modifier),
         }
     }
 
@@ -255,7 +278,8 @@ impl Table<'_> {
                 IndexKey::Expression(expr) => self.key(expr),
             };
             let prefix = index.prefixes.get(at).copied().flatten().map(|it| format!("({it})"));
-            let collation = index.collations.get(at).copied().flatten().filter(|_| index.unique);
+            let collation = index.collations.get(at).copied().flatten();
+            let collation = collation.filter(|_| index.unique && !self.is_mysql());
             let collation = collation.and_then(|id| self.catalog.collations.get(id));
             let collation = collation.map(|it| format!(" COLLATE {}", it.name));
             key + &prefix.unwrap_or_default() + &collation.unwrap_or_default()
@@ -270,7 +294,8 @@ impl Table<'_> {
         // Whether an index covers all partitions depends on those that a program has added.
         let is_valid = index.valid || !index.unique && self.relation.is_partitioned();
         let method = index.form.split(',').next().unwrap_or_default();
-        Object { uncertain: index.uncertain, ..object }
+        let incidental = self.is_mysql() && mysql::serves_foreign_key(self.relation, index);
+        Object { uncertain: index.uncertain, incidental, ..object }
             .say(Aspect::Definition, format!("is on ({})", list(keys)))
             .say(Aspect::Definition, columns)
             .say(Aspect::Definition, rows)
@@ -281,6 +306,15 @@ impl Table<'_> {
             .say(Aspect::Other, format!("resolves a conflict by {}", resolution(index.on_conflict)))
     }
 
+    fn validity(&self, enforced: bool, valid: bool) -> String {
+        match enforced {
+            true => either(valid, "is valid", "is NOT VALID"),
+            // One of MySQL and MariaDB keeps it, and the other does not.
+            false if self.is_mysql() => format!("is {UNKNOWN}"),
+            false => "is NOT ENFORCED".to_owned(),
+        }
+    }
+
     fn foreign_key(&self, key: &ForeignKey) -> Object {
         let object = self.part(Kind::ForeignKey, &key.name, "foreign key", key.columns.clone());
         let parent = self.catalog.relation(key.parent);
@@ -288,14 +322,14 @@ impl Table<'_> {
             list(key.parent_columns.iter().map(|slot| parent.columns[*slot].name.as_str()));
         let (ours, parent) = (list(&object.columns), relation_name(self.catalog, key.parent));
         let [on_update, on_delete] = key.actions.map(|word| match action(word) {
-            "RESTRICT" if !self.is_postgres() => "NO ACTION",
+            "RESTRICT" if self.is_mysql() => "NO ACTION",
             action => action,
         });
         let validity = match key.bypassed && key.enforced {
             true => BYPASSED.to_owned(),
-            false => validity(key.enforced, key.valid),
+            false => self.validity(key.enforced, key.valid),
         };
-        object
+        Object { incidental: self.is_mysql() && !key.enforced, ..object }
             .say(Aspect::Definition, format!("leads from ({ours}) to {parent} ({theirs})"))
             .flag(Aspect::Definition, key.match_full, "is MATCH FULL", "is MATCH SIMPLE")
             .flag(Aspect::Definition, key.temporal, "is a PERIOD key", "is no PERIOD key")
@@ -310,10 +344,10 @@ impl Table<'_> {
         slots.sort_by_key(|slot| &self.relation.columns[*slot].name);
         let object = self.part(Kind::Check, &check.name, "check", slots);
         let columns = format!("reads ({})", list(&object.columns));
-        object
+        Object { incidental: self.is_mysql() && !check.enforced, ..object }
             .say(Aspect::Definition, format!("requires {}", self.expression(&check.condition)))
             .say(Aspect::Definition, columns)
-            .say(Aspect::Force, validity(check.enforced, check.valid))
+            .say(Aspect::Force, self.validity(check.enforced, check.valid))
             .flag(Aspect::Force, check.no_inherit, "is NO INHERIT", "is inherited")
     }
 
@@ -330,10 +364,9 @@ impl Table<'_> {
         columns.dedup();
         let function = self.catalog.function(trigger.function);
         // Elsewhere the body is the trigger's own, and has no name.
-        let is_shared = self.is_postgres() || trigger.function.0 < FIRST_USER_ID;
-        let (calls, text) = match is_shared {
+        let (calls, text) = match self.is_postgres() {
             true => (function.name.as_str(), String::new()),
-            false => ("", body(function)),
+            false => ("", body(self.catalog, function)),
         };
         self.part(Kind::Trigger, &trigger.name, "trigger", [])
             .say(

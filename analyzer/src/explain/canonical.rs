@@ -13,6 +13,7 @@ use crate::algebra::{CastMethod, ColumnId, Expr, ExprKind, Op, Plan, Rel, Scan};
 use crate::catalog::{CastContext, Catalog, Collation, Column};
 use crate::dialect::Rules;
 use crate::ids::TypeId;
+use crate::settings::Dialect;
 
 /// It stands before a constant's type, between that and its text, and after it. No SQL has one.
 pub(crate) const MARK: char = '\0';
@@ -48,11 +49,42 @@ fn last_field(mask: i32) -> &'static str {
     fields.iter().find(|(bit, _)| mask & (1 << bit) != 0).map_or("year", |(_, name)| name)
 }
 
-fn operands<'a>(expr: &'a Expr, kind: &ExprKind) -> Vec<&'a Expr> {
-    match expr.kind == *kind {
-        true => expr.args.iter().flat_map(|arg| operands(arg, kind)).collect(),
-        false => vec![expr],
+/// MySQL and MariaDB give a function back under one of its names.
+fn usual_name(function: &str) -> &str {
+    match function {
+        "lcase" => "lower",
+        "ucase" => "upper",
+        "substr" | "mid" => "substring",
+        "octet_length" => "length",
+        "character_length" => "char_length",
+        "ceiling" => "ceil",
+        "power" => "pow",
+        "sha" => "sha1",
+        "dayofmonth" => "day",
+        "now" | "localtime" | "localtimestamp" => "current_timestamp",
+        "curdate" => "current_date",
+        "curtime" => "current_time",
+        other => other,
     }
+}
+
+/// Whether a condition, or with `negated` its opposite, is an AND or else an OR.
+fn is_conjunction(expr: &Expr, negated: bool) -> Option<bool> {
+    match expr.kind {
+        ExprKind::Not => is_conjunction(&expr.args[0], !negated),
+        ExprKind::And => Some(!negated),
+        ExprKind::Or => Some(negated),
+        _ => None,
+    }
+}
+
+fn opposite(symbol: &str) -> Option<&'static str> {
+    let pairs = [("=", "<>"), ("<", ">="), (">", "<=")];
+    pairs
+        .into_iter()
+        .flat_map(|(a, b)| [(a, b), (b, a)])
+        .find(|pair| pair.0 == symbol)
+        .map(|pair| pair.1)
 }
 
 impl<'a> Printer<'a> {
@@ -91,8 +123,15 @@ impl<'a> Printer<'a> {
                 let args = list(others.iter().chain(&spread.args), |arg| self.expr(arg));
                 format!("{}({args})", self.catalog.function(*function).name)
             }
+            ExprKind::Call { function, .. }
+                if self.catalog.builtins.dialect() == Dialect::Mysql =>
+            {
+                let name = usual_name(&self.catalog.function(*function).name);
+                format!("{name}({})", self.exprs(&expr.args))
+            }
             // The server writes out the clauses that were left to their defaults.
             ExprKind::Special(special) => format!("{}({})", special.name, self.exprs(&expr.args)),
+            ExprKind::Cast(..) if self.tests_a_number(expr) => self.condition(expr, false),
             ExprKind::Cast(method, _) if self.goes_without_saying(*method, expr) => operand(),
             ExprKind::Collate(Collation::BUILT_IN) => operand(),
             // With the casts gone, only this tells `n / 2` from `n::numeric / 2`.
@@ -101,20 +140,53 @@ impl<'a> Printer<'a> {
             {
                 format!("div({})", self.exprs(&expr.args))
             }
-            kind @ (ExprKind::And | ExprKind::Or) => {
-                let all: Vec<_> =
-                    operands(expr, kind).into_iter().map(|it| self.expr(it)).collect();
-                format!("({})", all.join(if *kind == ExprKind::And { " AND " } else { " OR " }))
-            }
-            ExprKind::Not => match &expr.args[0] {
-                Expr { kind: ExprKind::Not, args, .. } => self.expr(&args[0]),
-                Expr { kind: ExprKind::IsNull, args, .. } => {
-                    format!("({} IS NOT NULL)", self.expr(&args[0]))
-                }
-                _ => return None,
-            },
+            ExprKind::And | ExprKind::Or | ExprKind::Not => self.condition(expr, false),
             _ => return None,
         })
+    }
+
+    /// A condition or its opposite, with each NOT moved inward as MariaDB moves it.
+    fn condition(&self, expr: &'a Expr, negated: bool) -> String {
+        if let Some(all) = is_conjunction(expr, negated) {
+            return format!(
+                "({})",
+                self.terms(expr, negated, all).join(if all { " AND " } else { " OR " })
+            );
+        }
+        let arg = |at: usize| self.expr(&expr.args[at]);
+        let symbol = match expr.kind {
+            ExprKind::Operator(id) if expr.args.len() == 2 => {
+                opposite(&self.catalog.operator(id).name)
+            }
+            _ => None,
+        };
+        match (&expr.kind, symbol) {
+            (ExprKind::Not, _) => self.condition(&expr.args[0], !negated),
+            _ if self.tests_a_number(expr) => {
+                let zero = self.constant(expr.args[0].ty, "0");
+                format!("({} {} {zero})", arg(0), if negated { "=" } else { "<>" })
+            }
+            _ if !negated => self.expr(expr),
+            (ExprKind::IsNull, _) => format!("({} IS NOT NULL)", arg(0)),
+            (ExprKind::IsNotNull, _) => format!("({} IS NULL)", arg(0)),
+            (_, Some(symbol)) => format!("({} {symbol} {})", arg(0), arg(1)),
+            _ => format!("(NOT {})", self.expr(expr)),
+        }
+    }
+
+    /// The operands of nested ANDs, or of nested ORs.
+    fn terms(&self, expr: &'a Expr, negated: bool, all: bool) -> Vec<String> {
+        match expr.kind {
+            _ if is_conjunction(expr, negated) != Some(all) => vec![self.condition(expr, negated)],
+            ExprKind::Not => self.terms(&expr.args[0], !negated, all),
+            _ => expr.args.iter().flat_map(|arg| self.terms(arg, negated, all)).collect(),
+        }
+    }
+
+    /// MySQL takes any number but zero for true.
+    fn tests_a_number(&self, expr: &Expr) -> bool {
+        let is_condition = matches!(expr.kind, ExprKind::Cast(..)) && expr.ty == TypeId::BOOL;
+        is_condition && self.catalog.builtins.dialect() == Dialect::Mysql && !is_constant(expr)
     }
 
     fn constant(&self, ty: TypeId, text: &str) -> String {

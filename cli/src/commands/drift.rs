@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use rowproof_project::{Config, Diagnostic, Project, Workspace};
+use rowproof_analyzer::Dialect;
+use rowproof_project::{Config, Diagnostic, Project, SavedQueries, SqlxCrate, Workspace};
 use rowproof_verify::database::Url;
 use rowproof_verify::drift::{self, Report};
 
@@ -45,14 +46,16 @@ pub(crate) fn run(options: &Options, flags: &ProjectOptions, terminal: &mut Term
     let root = schema_root(flags)?;
     let (project, report, summary) = match &options.base {
         Some(reference) => {
-            let project = Project::new(flags.configure(&root)?)?;
+            let sqlx = SqlxCrate::read(&Workspace::around(&root)?, &root)?;
+            let project =
+                Project::new(configure(flags, &root, sqlx.dialect(&SavedQueries::default()))?)?;
             let report = drift::against_base(&project, reference, &settings)?;
             let summary = format!("since {reference}: {}", of_base(&report));
             (project, report, summary)
         }
         None => {
             let url = database_url(options.database.as_deref(), ", or pass `--base GIT_REF`")?;
-            let project = Project::new(config_for(&url, flags, &root)?)?;
+            let project = Project::new(configure(flags, &root, Some(drift::dialect_of(&url)))?)?;
             let report = drift::against_database(&project, &url, &settings)?;
             let summary = format!("{url}: {}", of_database(&report));
             (project, report, summary)
@@ -87,12 +90,15 @@ pub(super) fn database_url(flag: Option<&str>, alternative: &str) -> Outcome<Url
     Url::parse(text).map_err(|cause| vec![Diagnostic::error("database", cause.to_string())])
 }
 
-/// Where nothing says which dialect a project has, it has that of its database.
-pub(super) fn config_for(url: &Url, flags: &ProjectOptions, root: &Path) -> Outcome<Config> {
+/// The `evident` dialect serves where neither a flag nor a file names one.
+pub(super) fn configure(
+    flags: &ProjectOptions,
+    root: &Path,
+    evident: Option<Dialect>,
+) -> Outcome<Config> {
     let mut config = flags.configure(root)?;
-    if config.file.is_none() && flags.dialect.is_none() {
-        config.dialect = drift::dialect_of(url);
-    }
+    let is_open = config.file.is_none() && flags.dialect.is_none();
+    config.dialect = evident.filter(|_| is_open).unwrap_or(config.dialect);
     Ok(config)
 }
 

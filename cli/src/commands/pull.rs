@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rowproof_analyzer::Dialect;
 use rowproof_project::{CONFIG_FILE, Config, Diagnostic, up_scripts};
-use rowproof_verify::drift::{is_pulled, pull};
+use rowproof_verify::drift::{dialect_of, is_pulled, pull};
 
-use super::drift::{config_for, database_url};
+use super::drift::{configure, database_url};
 use super::generate;
 use crate::open::ProjectOptions;
 use crate::outcome::{Outcome, Status};
@@ -34,7 +34,7 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: &Options, flags: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
     let url = database_url(options.database.as_deref(), "")?;
-    let config = config_for(&url, flags, &flags.root())?;
+    let config = configure(flags, &flags.root(), Some(dialect_of(&url)))?;
     let pulled = pull(&config, &url)?;
     terminal.complain(&pulled.warnings);
     let path = match &options.output {

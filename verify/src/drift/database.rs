@@ -66,7 +66,7 @@ pub fn against_database(project: &Project, url: &Url, options: &Options) -> Resu
     }
     let ahead = ledger.map(|ledger| ledger.ahead).unwrap_or_default();
     report.findings.extend(edits.iter().map(|edit| run.edit(edit, &history, &applied, &ahead)));
-    report.findings.extend(run.unreadable(&history));
+    report.findings.extend(run.unreadable(&history, &all));
     report.differences = edits.len();
     for (statement, effect) in &effects {
         let mut finding = statement
@@ -80,7 +80,7 @@ pub fn against_database(project: &Project, url: &Url, options: &Options) -> Resu
         report.findings.push(finding);
     }
     // A statement that replay refuses may be why the two differ.
-    if !report.findings.is_empty() {
+    if report.findings.iter().any(Diagnostic::is_error) {
         report.findings.extend(project.diagnostics().iter().filter(|it| it.is_error()).cloned());
     }
     Ok(report)
@@ -228,18 +228,20 @@ impl Run<'_> {
         finding
     }
 
-    fn unreadable(&self, history: &History) -> Vec<Diagnostic> {
-        let wanted = self
-            .unreadable
-            .iter()
-            .filter(|(name, _)| !self.ignored.covers(name) && !is_bookkeeping(name));
-        let finding = |(name, why): &(Name, String)| match history.mentions(name.leaf()) {
-            true => {
-                Diagnostic::warning("unreadable-object", format!("{name} is not compared: {why}"))
+    fn unreadable(&self, history: &History, all: &[Difference]) -> Vec<Diagnostic> {
+        let is_wanted = |name: &Name| !self.ignored.covers(name) && !is_bookkeeping(name);
+        let finding = |(name, why): &(Name, String)| {
+            let message =
+                format!("{name} is not compared, since rowproof cannot analyze it: {why}");
+            // So much rests on a table that its silence must not pass for agreement.
+            let is_table = all.iter().any(|it| it.name == *name && it.noun.ends_with("table"));
+            match history.mentions(name.leaf()) {
+                true if is_table => Diagnostic::error("unreadable-object", message),
+                true => Diagnostic::warning("unreadable-object", message),
+                false => Diagnostic::error("schema-drift", format!("{name} is not in the schema"))
+                    .with_help(format!("rowproof cannot analyze it: {why}")),
             }
-            false => Diagnostic::error("schema-drift", format!("{name} is not in the schema"))
-                .with_help(format!("rowproof cannot analyze it: {why}")),
         };
-        wanted.map(finding).collect()
+        self.unreadable.iter().filter(|(name, _)| is_wanted(name)).map(finding).collect()
     }
 }

@@ -6,6 +6,8 @@ mod mysql;
 mod postgres;
 mod sqlite;
 
+use std::collections::HashMap;
+
 use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::compare::{self, Name};
 use rowproof_analyzer::{Code, Schema};
@@ -30,6 +32,8 @@ pub(super) struct Live {
     catalog: Option<Catalog>,
     pub(super) migrations: Vec<String>,
     pub(super) connection: Option<Connection>,
+    /// What the server has said of constants.
+    answers: HashMap<[String; 3], bool>,
 }
 
 pub(super) struct Definition {
@@ -125,17 +129,21 @@ impl Live {
 
     /// Whether the schema's spelling of a constant of this type has the value that is stored.
     pub(super) fn is_same_constant(&mut self, ty: &str, written: &str, stored: &str) -> bool {
-        match &mut self.connection {
-            Some(server) if server.backend() == Backend::Postgres => {
-                postgres::is_same_constant(server, ty, written, stored)
-            }
-            Some(server) if server.backend() == Backend::Mysql => {
-                mysql::is_same_constant(written, stored)
-            }
+        let question = [ty, written, stored].map(str::to_owned);
+        *self.answers.entry(question).or_insert_with(|| match &mut self.connection {
+            Some(server) => match server.backend() {
+                Backend::Postgres => postgres::is_same_constant(server, ty, written, stored),
+                Backend::Mysql if ty == compare::COLLATION => {
+                    mysql::is_same_collation(server, written, stored)
+                }
+                Backend::Mysql => mysql::is_same_constant(written, stored),
+                _ => false,
+            },
             #[cfg(feature = "engine")]
             None => engine::is_same_constant(ty, written, stored),
-            _ => false,
-        }
+            #[cfg(not(feature = "engine"))]
+            None => false,
+        })
     }
 }
 

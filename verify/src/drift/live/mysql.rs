@@ -3,7 +3,7 @@
 use rowproof_analyzer::compare::{Kind, Name};
 
 use super::{Definition, Live, in_order, texts};
-use crate::database::{Connection, Error, Result};
+use crate::database::{Argument, Connection, Error, Result};
 
 /// A mode such as ANSI_QUOTES would change what SHOW CREATE writes.
 const SETTINGS: &str =
@@ -47,12 +47,12 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     for [name, kind] in &tables {
         let kind = if matches!(kind.as_str(), "VIEW" | "SEQUENCE") { kind } else { "TABLE" };
         let rows = texts::<2>(connection, &format!("SHOW CREATE {kind} {}", quoted(name)))?;
-        let sql = rows.into_iter().map(|[_, sql]| sql).collect::<String>();
+        let sql = rows.into_iter().map(|[_, sql]| as_text(sql)).collect::<String>();
         let sql = sql.replace(&format!("nextval({}.", quoted(&database)), "nextval(");
         shown.push(if kind == "VIEW" {
             without_definer(&sql, kind)
         } else {
-            without_counter(&sql)
+            with_json(&without_counter(&sql))
         });
     }
     let position = |name: &String| tables.iter().position(|[other, _]| other == name);
@@ -78,6 +78,43 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     Ok(Live { preamble: "SET foreign_key_checks = 0;\n\n", definitions, ..Live::default() })
 }
 
+/// MariaDB shows a binary default as a string of its bytes, and then the whole statement is no text.
+fn as_text(shown: String) -> String {
+    let Argument::Blob(bytes) = Argument::typed("blob", Some(&shown)) else { return shown };
+    let (mut text, mut rest) = (Vec::new(), &bytes[..]);
+    while let Some(start) = rest.windows(9).position(|window| window == b"DEFAULT '") {
+        let (value, length) = string_at(&rest[start + 9..]);
+        let (statement, after) = rest.split_at(start + 9 + length);
+        match str::from_utf8(&value) {
+            Ok(_) => text.extend(statement),
+            Err(_) => {
+                let digits: String = value.iter().map(|byte| format!("{byte:02x}")).collect();
+                text.extend([&rest[..start], format!("DEFAULT x'{digits}'").as_bytes()].concat());
+            }
+        }
+        rest = after;
+    }
+    String::from_utf8_lossy(&[&text, rest].concat()).into_owned()
+}
+
+/// The value of a string whose opening quote has been read, and its length up to and with the closing one.
+fn string_at(bytes: &[u8]) -> (Vec<u8>, usize) {
+    let (mut value, mut at) = (Vec::new(), 0);
+    loop {
+        let (byte, width) = match bytes[at..] {
+            [] => return (value, at),
+            [b'\\', b'0', ..] => (0, 2),
+            [b'\\', b'n', ..] => (b'\n', 2),
+            [b'\\', b'r', ..] => (b'\r', 2),
+            [b'\\', byte, ..] | [b'\'', byte @ b'\'', ..] => (byte, 2),
+            [b'\'', ..] => return (value, at + 1),
+            [byte, ..] => (byte, 1),
+        };
+        value.push(byte);
+        at += width;
+    }
+}
+
 /// The account that defined an object is no part of a schema.
 fn without_definer(sql: &str, kind: &str) -> String {
     let rest = sql.find(&format!(" {kind} `")).map(|start| &sql[start..]);
@@ -96,14 +133,53 @@ fn without_counter(sql: &str) -> String {
     format!("{columns}\n) {options}")
 }
 
-/// The server converts a default to its column's type: `0` to `0.00`, and a date to its midnight.
+/// MariaDB shows a JSON column as the LONGTEXT with a check that it is there.
+fn with_json(sql: &str) -> String {
+    const LONGTEXT: &str = " longtext CHARACTER SET utf8mb4 COLLATE utf8mb4_bin";
+    let line = |line: &str| {
+        let (name, _) = line.trim_start().split_once(LONGTEXT)?;
+        let (before, after) = line.split_once(&format!(" CHECK (json_valid({name}))"))?;
+        Some(before.replacen(LONGTEXT, " json", 1) + after)
+    };
+    sql.split('\n').map(|own| line(own).unwrap_or(own.to_owned())).collect::<Vec<_>>().join("\n")
+}
+
+/// Whether two names lead to one collation. Each can also be a character set, or `default`.
+pub(super) fn is_same_collation(connection: &mut Connection, written: &str, stored: &str) -> bool {
+    const DEFAULTS: &str =
+        "SELECT character_set_name, default_collate_name FROM information_schema.character_sets
+        UNION ALL SELECT 'default', CONVERT(@@collation_database USING utf8mb4)";
+    let defaults = texts::<2>(connection, DEFAULTS).unwrap_or_default();
+    let [written, stored] = [written, stored].map(|name| {
+        let default = defaults
+            .iter()
+            .find(|[set, _]| set.replace("utf8mb3", "utf8") == name.replace("utf8mb3", "utf8"));
+        default.map_or(name, |[_, collation]| collation).replace("utf8mb3", "utf8")
+    });
+    written == stored
+}
+
+/// The server converts a default to its column's type: `0` to `0.00`, a date to its midnight, and
+/// bytes to a string that it pads with zeros.
 pub(super) fn is_same_constant(written: &str, stored: &str) -> bool {
-    let number = |text: &str| match text {
-        "true" => Some(1.0),
-        "false" => Some(0.0),
+    let number = |text: &str| match text.split_at_checked(1) {
+        _ if text == "true" || text == "false" => Some(f64::from(text == "true")),
+        Some(("b", digits)) => u32::from_str_radix(digits, 2).ok().map(f64::from),
+        Some(("x", digits)) => u32::from_str_radix(digits, 16).ok().map(f64::from),
         _ => text.parse::<f64>().ok(),
     };
-    let is_padded = |rest: &str| rest.chars().all(|c| "0:. ".contains(c)) && stored.contains(':');
+    let bytes = |text: &str| {
+        let digits =
+            text.strip_prefix('x').map(|it| format!("\\x{}{it}", "0".repeat(it.len() % 2)));
+        let mut bytes = match Argument::typed("blob", digits.as_deref()) {
+            Argument::Blob(bytes) => bytes,
+            _ => text.replace("\\0", "\0").into_bytes(),
+        };
+        while bytes.pop_if(|byte| *byte == 0).is_some() {}
+        bytes
+    };
+    let is_padding = |rest: &str| rest.chars().all(|c| "0:. ".contains(c)) && stored.contains(':');
     number(written).is_some() && number(written) == number(stored)
-        || stored.strip_prefix(written).is_some_and(is_padded)
+        || bytes(written) == bytes(stored)
+        || stored.strip_prefix(written).is_some_and(is_padding)
 }

@@ -7,11 +7,14 @@ CREATE TABLE users (
     feels ENUM('sad', 'glad') NOT NULL DEFAULT 'glad',
     balance DECIMAL(8, 2) NOT NULL DEFAULT 0 CHECK (balance >= 0),
     extras JSON,
+    seed BINARY(4) DEFAULT 0xff27,
+    banned BOOL CHECK (NOT (banned OR balance > 9)),
     seen TIMESTAMP(3) NOT NULL DEFAULT CURRENT_TIMESTAMP(3) ON UPDATE CURRENT_TIMESTAMP(3),
     CONSTRAINT in_team FOREIGN KEY (team) REFERENCES teams (id) ON DELETE CASCADE
 ) DEFAULT CHARSET = utf8mb4;
 CREATE TABLE tags (name CHAR(9) COLLATE utf8mb4_bin PRIMARY KEY, color CHAR(6) NOT NULL, INDEX (color(2)));
 CREATE VIEW told AS SELECT u.id, bio FROM users u WHERE bio IS NOT NULL;
+CREATE VIEW sizes AS SELECT name, COUNT(*) AS n FROM users RIGHT JOIN teams USING (id) WHERE open GROUP BY name;
 CREATE TRIGGER quiet BEFORE INSERT ON tags FOR EACH ROW SET NEW.color = lower(NEW.color);
 
 -- name: get_user

@@ -18,11 +18,16 @@
     END AS inline
     FROM relations r JOIN pg_constraint c ON conrelid = r.oid
     WHERE contype IN ('c', 'p', 'u', 'x') OR contype = 'n' AND NOT convalidated
+), unchecked AS (
+    -- A parent cannot adopt a child whose NOT NULL is not valid, but can get its own NOT NULL afterwards.
+    SELECT inhparent, attname FROM constraints JOIN pg_inherits ON inhrelid = conrelid
+    JOIN pg_attribute ON (attrelid, attnum) = (conrelid, conkey[1]) WHERE contype = 'n'
 ), columns AS (
     SELECT attrelid, attnum, attname, d.oid AS default_id, pg_get_expr(adbin, adrelid) AS value,
         attgenerated = '' AND (relkind = 'v' OR d.oid IN (TABLE callers)) AS late, attgenerated, attidentity,
         concat(quote_ident(attname), ' ', format_type(atttypid, atttypmod), CASE WHEN attcollation <> typcollation THEN
             (SELECT clause FROM collations WHERE oid = attcollation) END) AS head,
+        convalidated AND (attrelid, attname) IN (TABLE unchecked) AS late_not_null,
         CASE WHEN attnotnull AND convalidated IS NOT false THEN concat(
             CASE WHEN conname <> concat(relname, '_', attname, '_not_null') THEN ' CONSTRAINT ' || quote_ident(conname) END,
             ' NOT NULL', CASE WHEN connoinherit THEN ' NO INHERIT' END) END AS not_null
@@ -31,7 +36,8 @@
     LEFT JOIN pg_constraint ON conrelid = r.oid AND contype = 'n' AND conkey = ARRAY[attnum]
     WHERE attnum > 0 AND NOT attisdropped AND relkind IN ('r', 'p', 'f', 'c', 'v')
 ), elements AS (
-    SELECT attrelid AS relation, attnum::int AS place, '' AS name, CASE WHEN NOT late THEN default_id END AS id, concat(head, not_null, CASE
+    SELECT attrelid AS relation, attnum::int AS place, '' AS name, CASE WHEN NOT late THEN default_id END AS id, concat(
+        head, CASE WHEN late_not_null IS NOT true THEN not_null END, CASE
         WHEN attgenerated <> '' THEN format(' GENERATED ALWAYS AS (%s)%s', value, CASE attgenerated WHEN 's' THEN ' STORED' END)
         WHEN s.oid IS NOT NULL THEN format(' GENERATED %s AS IDENTITY (SEQUENCE NAME %s%s)',
             CASE attidentity WHEN 'a' THEN 'ALWAYS' ELSE 'BY DEFAULT' END, s.qualified, options)
@@ -64,6 +70,9 @@ UNION ALL
 SELECT ARRAY[default_id], 8 + delay * 2, 'column', space, name, attname,
     format('%sONLY %s ALTER %I SET DEFAULT %s', verb, qualified, attname, value)
 FROM relations r JOIN columns ON attrelid = r.oid WHERE late AND value IS NOT NULL
+UNION ALL
+SELECT '{}', 10, 'column', space, name, attname, format('%s%s ALTER %I SET NOT NULL', verb, qualified, attname)
+FROM relations r JOIN columns ON attrelid = r.oid WHERE late_not_null
 UNION ALL
 SELECT ARRAY[c.oid, nullif(conindid, 0)], CASE WHEN contype IN ('c', 'n') THEN 8 ELSE 10 END,
     CASE WHEN contype IN ('c', 'n') THEN 'check' ELSE 'index' END, space, name, conname,
