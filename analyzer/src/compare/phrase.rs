@@ -3,8 +3,10 @@
 use std::fmt;
 
 use super::mysql::COLLATION;
+use crate::algebra::ExprKind;
 use crate::catalog::{Catalog, Column, StoredExpr};
 use crate::explain::canonical::{self, MARK};
+use crate::ids::TypeId;
 
 /// Says whether two spellings are one constant of a type, which comes as `schema.name`.
 pub type Constants<'a> = dyn FnMut(&str, &str, &str) -> bool + 'a;
@@ -94,7 +96,13 @@ pub(super) fn expression(catalog: &Catalog, columns: &[Column], expr: &StoredExp
 /// A default, without the conversion to its column's type, which a change of that type leaves as it was.
 pub(super) fn value(catalog: &Catalog, columns: &[Column], expr: &StoredExpr) -> String {
     let Some(bound) = &expr.bound else { return UNKNOWN.to_owned() };
-    canonical::expression(catalog, columns, bound.without_casts())
+    let mut value = &**bound;
+    // An interval's modifier says what a bare number counts.
+    while matches!(&value.kind, ExprKind::Cast(_, fields) if fields.is_empty() || value.ty != TypeId::INTERVAL)
+    {
+        value = &value.args[0];
+    }
+    canonical::expression(catalog, columns, value)
 }
 
 pub(super) fn list(items: impl IntoIterator<Item = impl Into<String>>) -> String {

@@ -134,12 +134,6 @@ impl<'a> Printer<'a> {
             ExprKind::Cast(..) if self.tests_a_number(expr) => self.condition(expr, false),
             ExprKind::Cast(method, _) if self.goes_without_saying(*method, expr) => operand(),
             ExprKind::Collate(Collation::BUILT_IN) => operand(),
-            // With the casts gone, only this tells `n / 2` from `n::numeric / 2`.
-            ExprKind::Operator(id)
-                if expr.ty.is_integer() && self.catalog.operator(*id).name == "/" =>
-            {
-                format!("div({})", self.exprs(&expr.args))
-            }
             ExprKind::And | ExprKind::Or | ExprKind::Not => self.condition(expr, false),
             _ => return None,
         })

@@ -7,7 +7,7 @@ use super::Session;
 use super::dependencies::Object;
 use super::refusals::{invalid, wrong_kind};
 use super::tables::push_column;
-use crate::algebra::{Plan, Summary};
+use crate::algebra::{ColumnId, Expr, ExprKind, Modifier, Op, Plan, Summary};
 use crate::catalog::{Column, Relation, RelationKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::{RelationId, TypeId};
@@ -89,8 +89,11 @@ impl Session<'_> {
                         (origin.modifier.clone(), origin.collation)
                 }
                 None => {
-                    column.modifier =
-                        plan.cast_modifier(output.column).cloned().unwrap_or_default();
+                    column.modifier = plan
+                        .cast_modifier(output.column)
+                        .or_else(|| self.shared_modifier(plan, output.column))
+                        .cloned()
+                        .unwrap_or_default();
                     let element = self.catalog.element_type(ty).unwrap_or(ty);
                     column.collation =
                         loosest.filter(|_| self.catalog.type_def(element).category == 'S');
@@ -108,6 +111,28 @@ impl Session<'_> {
             }
         }
         Ok(columns)
+    }
+
+    /// The modifier of a result column that chooses among values which all have it.
+    fn shared_modifier<'p>(&'p self, plan: &'p Plan, column: ColumnId) -> Option<&'p Modifier> {
+        let Op::Projection { columns, .. } = &*plan.root.op else { return None };
+        self.modifier_of(plan, &columns.iter().find(|(id, _)| *id == column)?.1)
+    }
+
+    fn modifier_of<'p>(&'p self, plan: &'p Plan, expr: &'p Expr) -> Option<&'p Modifier> {
+        let choices: Vec<_> = match &expr.kind {
+            ExprKind::Cast(_, modifier) => return Some(modifier),
+            ExprKind::Column(id) => {
+                let (table, slot) = plan.columns[id.0].origin?;
+                return Some(&self.relation(table).columns[slot].modifier);
+            }
+            ExprKind::Coalesce | ExprKind::Greatest | ExprKind::Least => expr.args.iter().collect(),
+            ExprKind::Case => expr.args.chunks(2).filter_map(<[_]>::last).collect(),
+            ExprKind::With => vec![&expr.args[1]],
+            _ => return None,
+        };
+        let mut modifiers = choices.into_iter().map(|choice| self.modifier_of(plan, choice));
+        modifiers.next()?.filter(|first| modifiers.all(|other| other == Some(*first)))
     }
 
     fn replace_view(

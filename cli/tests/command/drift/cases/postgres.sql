@@ -14,6 +14,7 @@ CREATE TABLE users (
     home address,
     joined timestamptz NOT NULL DEFAULT now(),
     trial interval DEFAULT '1 hour',
+    grace interval DEFAULT interval '2' day,
     CONSTRAINT reachable CHECK (phone IS NOT NULL OR fax IS NOT NULL),
     CONSTRAINT known CHECK (name NOT IN ('', '?') AND length(name) BETWEEN 1 AND 99)
 );
@@ -26,6 +27,7 @@ CREATE TABLE logs (day date NOT NULL, line text) PARTITION BY RANGE (day);
 CREATE TABLE logs_2020 PARTITION OF logs FOR VALUES FROM ('2020-01-01') TO ('2021-01-01');
 CREATE FUNCTION twice(n int) RETURNS int LANGUAGE sql IMMUTABLE AS 'SELECT n * 2';
 CREATE VIEW mottos AS SELECT id, motto FROM teams WHERE motto IS NOT NULL;
+CREATE TABLE old_teams AS SELECT coalesce(name, name) AS a, CASE WHEN id > 0 THEN name END AS b FROM teams;
 
 -- name: get_user
 SELECT name, bio FROM users WHERE email = :email;
