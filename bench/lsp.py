@@ -2,8 +2,12 @@
 """Times `rowproof lsp` from an edit to its diagnostics, on 300 tables and 1,000 queries.
 
 Each edit breaks or mends something, and the clock stops when the diagnostics that show it arrive.
-For a migration those are in a query file that is not open, so every query has been proved again.
+For a migration those are in a query file that is not open. The server proves the queries that name
+the edited table first, so a last row times a request that waits until all have been proved again.
 The peer is what an editor without a server would run on each save: `rowproof check`.
+
+With --cpu, on Linux, the clock is the CPU time of all the server's threads. That is about what one
+idle core would take, and can be measured on a busy machine.
 
 The exit status is 1 if a target is missed. It needs Linux or macOS.
 """
@@ -89,13 +93,18 @@ def write_project(root: Path, migration_files: int, query_files: int) -> None:
 
 
 class Editor:
-    def __init__(self, command: str, root: Path) -> None:
-        self.root = root
+    def __init__(self, command: str, root: Path, by_cpu: bool = False) -> None:
+        self.root, self.by_cpu = root, by_cpu
         self.server = subprocess.Popen(
             [command, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
         self.send("initialize", {"rootUri": root.as_uri(), "capabilities": {}}, request=1)
         self.send("initialized", {})
+
+    def seconds(self) -> float:
+        # This is the number that Linux's clock_getcpuclockid gives for a process.
+        cpu_clock = (~self.server.pid << 3) | 2
+        return time.clock_gettime(cpu_clock) if self.by_cpu else time.perf_counter()
 
     def send(self, method: str, params: object, request: int | None = None) -> None:
         assert self.server.stdin
@@ -120,12 +129,18 @@ class Editor:
             if (params.get("uri"), bool(params.get("diagnostics"))) == wanted:
                 return
 
-    def time_edits(self, name: str, word: str, shown_in: str, count: int) -> list[float]:
+    def await_all_proofs(self) -> None:
+        where = {"textDocument": {"uri": ""}, "position": {"line": 0, "character": 0}}
+        self.send("textDocument/hover", where, request=3)
+        while self.receive().get("id") != 3:
+            pass
+
+    def time_edits(self, name: str, word: str, shown_in: str | None, count: int) -> list[float]:
         """Types a letter into `word` and deletes it again, and gives each edit's milliseconds."""
         uri, text = (self.root / name).as_uri(), (self.root / name).read_text()
         document = {"uri": uri, "languageId": "", "version": 0, "text": text}
         self.send("textDocument/didOpen", {"textDocument": document})
-        self.await_findings(name, any_at_all=False)
+        self.await_all_proofs()
         lines = text[: text.index(word) + 1].split("\n")
         at, after = ({"line": len(lines) - 1, "character": len(lines[-1]) + n} for n in (0, 1))
         times = []
@@ -133,10 +148,13 @@ class Editor:
             breaks = version % 2 == 1
             change = {"range": {"start": at, "end": at if breaks else after}, "text": "x" * breaks}
             params = {"textDocument": {"uri": uri, "version": version}, "contentChanges": [change]}
-            start = time.perf_counter()
+            start = self.seconds()
             self.send("textDocument/didChange", params)
-            self.await_findings(shown_in, any_at_all=breaks)
-            times.append((time.perf_counter() - start) * 1000)
+            if shown_in is None:
+                self.await_all_proofs()
+            else:
+                self.await_findings(shown_in, any_at_all=breaks)
+            times.append((self.seconds() - start) * 1000)
         self.send("textDocument/didClose", {"textDocument": {"uri": uri}})
         self.await_findings(name, any_at_all=False)
         return times
@@ -154,32 +172,37 @@ class Editor:
 class Row:
     what: str
     times: list[float]
-    target: int
+    target: int | None
 
     def percentile(self, percent: int) -> float:
         return sorted(self.times)[math.ceil(len(self.times) * percent / 100) - 1]
 
 
-def time_check(command: str, root: Path) -> float:
+def time_check(command: str, root: Path, by_cpu: bool) -> float:
     """It also fails unless the project is free of errors."""
-    start = time.perf_counter()
+
+    def seconds() -> float:
+        spent = os.times()
+        return spent.children_user + spent.children_system if by_cpu else time.perf_counter()
+
+    start = seconds()
     subprocess.run([command, "check"], cwd=root, check=True, stderr=subprocess.DEVNULL)
-    return (time.perf_counter() - start) * 1000
+    return (seconds() - start) * 1000
 
 
-def measure(command: str, edits: int, migration_files: int, query_files: int) -> bool:
+def measure(command: str, by_cpu: bool, edits: int, migration_files: int, query_files: int) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder).resolve()
         write_project(root, migration_files, query_files)
-        peer = sorted(time_check(command, root) for _ in range(5))[2]
-        editor, queries, rust = Editor(command, root), "queries/0.sql", "src/lib.rs"
+        peer = sorted(time_check(command, root, by_cpu) for _ in range(5))[2]
+        editor, queries, rust = Editor(command, root, by_cpu), "queries/0.sql", "src/lib.rs"
+        migration = "migrations/0_init.sql"
         rows = [
             Row("query file", editor.time_edits(queries, "owner_id", queries, edits), QUERY_MS),
             Row("sql! call", editor.time_edits(rust, "owner_id", rust, edits), QUERY_MS),
+            Row("migration", editor.time_edits(migration, "extra_0", queries, edits), MIGRATION_MS),
             Row(
-                "first migration",
-                editor.time_edits("migrations/0_init.sql", "extra_0", queries, edits),
-                MIGRATION_MS,
+                "migration, all proved", editor.time_edits(migration, "extra_0", None, edits), None
             ),
         ]
         memory, cpu = editor.leave()
@@ -188,22 +211,26 @@ def measure(command: str, edits: int, migration_files: int, query_files: int) ->
     print("| --- | --- | --- | --- | --- |")
     for row in rows:
         median, tail = row.percentile(50), row.percentile(95)
-        cells = [f"{median:.1f} ms", f"{tail:.1f} ms", f"{row.target} ms", f"{peer / median:.1f}"]
+        target = f"{row.target} ms" if row.target else ""
+        cells = [f"{median:.1f} ms", f"{tail:.1f} ms", target, f"{peer / median:.1f}"]
         print(f"| {row.what} | {' | '.join(cells)} |")
     print(f"\n`check`: {peer:.0f} ms. The server's CPU in all: {cpu:.1f} s.", end=" ")
     print(f"Its peak memory: {memory:.0f} MiB, target {MEMORY_MIB} MiB.")
-    return memory < MEMORY_MIB and all(row.percentile(95) <= row.target for row in rows)
+    is_late = any(row.target and row.percentile(95) > row.target for row in rows)
+    return memory < MEMORY_MIB and not is_late
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", type=Path, help="an optimized build of rowproof")
     parser.add_argument("--rounds", type=int, default=100, help="of two edits, for each row")
+    parser.add_argument("--cpu", action="store_true", help="measure CPU time, not elapsed time")
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
     command = str(options.command.resolve())
-    met = [measure(command, options.rounds * 2, *files) for files in [(TABLES, 95), (1, 1)]]
+    layouts = [(TABLES, 95), (1, 1)]
+    met = [measure(command, options.cpu, options.rounds * 2, *files) for files in layouts]
     if not all(met):
         sys.exit("\nA target is missed.")
 

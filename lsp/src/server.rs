@@ -178,7 +178,11 @@ impl<W: Write> Server<W> {
                 Ok(Value::Null)
             }
             // An editor asks for these at each keystroke, so they wait for no other file.
-            (Phase::Running, "textDocument/completion" | "textDocument/inlayHint") => {
+            (Phase::Running, "textDocument/completion") => {
+                self.check(Extent::Urgent)?;
+                self.feature(&method, params)
+            }
+            (Phase::Running, "textDocument/inlayHint") => {
                 self.check(Extent::OpenFiles)?;
                 self.feature(&method, params)
             }

@@ -10,7 +10,11 @@ use rowproof_project::{
 
 use super::file::File;
 use super::proof::{prove_all, unless_it_panics};
+use super::suspects::Suspects;
 use super::{Extent, Overrides};
+
+/// A step takes a few milliseconds, which is how long a keystroke may have to wait for one.
+const STATEMENTS_PER_STEP: usize = 64;
 
 pub(crate) struct Checker {
     pub(crate) root: PathBuf,
@@ -92,8 +96,11 @@ impl Checker {
         let Some(loaded) = &self.loaded else { return has_new_schema };
         let mut has_new_names = is_listed_anew;
         for file in self.files.iter_mut().filter(|file| file.watch.is_none()) {
+            let names: Vec<String> = file.queries().map(|query| query.name.clone()).collect();
             file.read(loaded.project.config().dialect, &self.buffers);
-            has_new_names |= !file.is_rust;
+            // A name that is in a finding may have moved.
+            has_new_names |= !self.name_findings.is_empty()
+                || !file.queries().map(|query| &query.name).eq(&names);
         }
         if has_new_names {
             let queries = || self.files.iter().flat_map(File::queries);
@@ -130,12 +137,13 @@ impl Checker {
         // To open or to save a migration is no change to it.
         let (before, now) = (before.as_ref(), self.loaded.as_ref());
         let has_new_settings = before.map(Loaded::settings) != now.map(Loaded::settings);
-        let has_new_schema =
-            has_new_settings || before.map(Loaded::scripts) != now.map(Loaded::scripts);
+        let scripts = [before, now].map(|loaded| loaded.map(Loaded::scripts).unwrap_or_default());
+        let has_new_schema = has_new_settings || scripts[0] != scripts[1];
         if has_new_settings {
             self.files.clear();
         } else if has_new_schema {
-            self.files.iter_mut().for_each(File::forget_proofs);
+            let suspects = Suspects::new(&scripts[0], &scripts[1]);
+            self.files.iter_mut().for_each(|file| file.doubt_proofs(&suspects));
         }
         // A file that has become a migration is no longer a query file.
         if has_new_settings || before.map(|it| &it.migrations) != now.map(|it| &it.migrations) {
@@ -169,13 +177,26 @@ impl Checker {
     /// Says whether every file is now proved.
     pub(super) fn prove(&mut self, extent: Extent) -> bool {
         let Some(Loaded { project, mapping, .. }) = &self.loaded else { return true };
-        let is_due = |file: &File| {
-            !file.is_proved && (extent == Extent::Everything || file.is_open(&self.buffers))
+        let (mut tasks, mut in_open_files, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        for file in self.files.iter().filter(|file| !file.is_proved) {
+            let is_open = file.is_open(&self.buffers);
+            for (task, is_urgent) in file.tasks(is_open) {
+                match () {
+                    () if is_urgent => tasks.push(task),
+                    () if is_open => in_open_files.push(task),
+                    () => others.push(task),
+                }
+            }
+        }
+        let more = match extent {
+            Extent::Urgent => 0,
+            Extent::OpenFiles => in_open_files.len(),
+            Extent::Step => STATEMENTS_PER_STEP,
+            Extent::Everything => usize::MAX,
         };
-        let tasks: Vec<_> =
-            self.files.iter().filter(|it| is_due(it)).flat_map(File::tasks).collect();
+        tasks.extend(in_open_files.into_iter().chain(others).take(more));
         prove_all(project, mapping.as_ref(), &tasks);
-        self.files.iter_mut().filter(|it| is_due(it)).for_each(File::conclude);
+        self.files.iter_mut().filter(|file| !file.is_proved).for_each(File::conclude);
         self.files.iter().all(|file| file.is_proved)
     }
 

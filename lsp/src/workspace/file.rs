@@ -11,6 +11,7 @@ use rowproof_project::{
 };
 
 use super::proof::{Proof, Task, unless_it_panics};
+use super::suspects::Suspects;
 
 pub(crate) struct File {
     /// As the project spells it.
@@ -24,15 +25,24 @@ pub(crate) struct File {
     pub(crate) statements: Vec<Statement>,
     /// What is wrong outside any statement.
     faults: Vec<Diagnostic>,
-    /// As of the last time that all its statements were proved.
+    /// As of the last time that all its statements had a proof.
     pub(crate) findings: Vec<Diagnostic>,
+    /// Its findings are those of its present text and schema.
     pub(super) is_proved: bool,
 }
 
 pub(crate) struct Statement {
     pub(crate) holder: Holder,
-    /// It outlives an edit that leaves the statement's text as it is.
-    proof: Arc<OnceLock<Proof>>,
+    proofs: Proofs,
+}
+
+/// They outlive an edit that leaves their statement's text as it is.
+#[derive(Clone, Default)]
+struct Proofs {
+    present: Arc<OnceLock<Proof>>,
+    /// Under an earlier schema. Its findings stay on show until there is a present one.
+    earlier: Option<Arc<OnceLock<Proof>>>,
+    is_suspect: bool,
 }
 
 pub(crate) enum Holder {
@@ -62,10 +72,11 @@ impl File {
         let (holders, source) = read.map_err(|errors| faults.extend(errors)).ok().unzip();
 
         let earlier = std::mem::take(&mut self.statements);
-        let proofs: HashMap<_, _> = earlier.iter().map(|it| (it.holder.key(), &it.proof)).collect();
+        let proofs: HashMap<_, _> =
+            earlier.iter().map(|it| (it.holder.key(), &it.proofs)).collect();
         self.statements.extend(holders.into_iter().flatten().map(|holder| {
-            let proof = proofs.get(&holder.key()).copied().cloned().unwrap_or_default();
-            Statement { holder, proof }
+            let proofs = proofs.get(&holder.key()).copied().cloned().unwrap_or_default();
+            Statement { holder, proofs }
         }));
         self.source = source.filter(|_| !self.is_rust || !self.statements.is_empty());
         // A Rust file that is not text is the compiler's to report.
@@ -88,26 +99,38 @@ impl File {
         queries.into_iter().map(Holder::Named).collect()
     }
 
-    pub(super) fn forget_proofs(&mut self) {
-        self.statements.iter_mut().for_each(|statement| statement.proof = Arc::default());
+    /// For when the schema has changed.
+    pub(super) fn doubt_proofs(&mut self, suspects: &Suspects) {
+        for Statement { holder, proofs } in &mut self.statements {
+            let present = std::mem::take(&mut proofs.present);
+            if present.get().is_some() {
+                (proofs.earlier, proofs.is_suspect) = (Some(present), false);
+            }
+            proofs.is_suspect |= suspects.include(holder.key().0);
+        }
         self.is_proved = false;
     }
 
-    pub(super) fn tasks(&self) -> impl Iterator<Item = Task<'_>> {
-        let open = self.statements.iter().filter(|statement| statement.proof().is_none());
-        let tasks = open.map(|statement| {
-            let (sql, into_struct) = statement.holder.key();
-            Task { sql, into_struct, proof: &statement.proof }
-        });
-        // A name with no statement under it has an error of its own.
-        tasks.filter(|task| self.is_rust || !task.sql.is_empty())
+    /// What is left to prove, and whether each is urgent.
+    pub(super) fn tasks(&self, is_open: bool) -> impl Iterator<Item = (Task<'_>, bool)> {
+        self.statements.iter().filter(|it| it.is_due()).map(move |Statement { holder, proofs }| {
+            let (sql, into_struct) = holder.key();
+            let is_urgent = proofs.is_suspect || (is_open && proofs.earlier.is_none());
+            (Task { sql, into_struct, proof: &proofs.present }, is_urgent)
+        })
     }
 
-    /// Gathers the findings, once the tasks are done.
+    /// Gathers the findings, if there is a proof for each statement.
     pub(super) fn conclude(&mut self) {
-        let found = self.statements.iter().flat_map(Statement::findings);
-        self.findings = self.faults.iter().cloned().chain(found).collect();
-        self.is_proved = true;
+        let due = || self.statements.iter().filter(|statement| statement.is_due());
+        self.is_proved = due().next().is_none();
+        if due().all(|statement| statement.proof().is_some()) {
+            let found = self.statements.iter().flat_map(Statement::findings);
+            self.findings = self.faults.iter().cloned().chain(found).collect();
+        }
+        if self.is_proved {
+            self.statements.iter_mut().for_each(|statement| statement.proofs.earlier = None);
+        }
     }
 
     pub(crate) fn queries(&self) -> impl Iterator<Item = &Query> {
@@ -134,7 +157,14 @@ impl Holder {
 
 impl Statement {
     pub(crate) fn proof(&self) -> Option<&Proof> {
-        self.proof.get()
+        self.proofs.present.get().or_else(|| self.proofs.earlier.as_ref()?.get())
+    }
+
+    /// A name with no statement under it has an error of its own.
+    fn is_due(&self) -> bool {
+        let is_missing =
+            matches!(&self.holder, Holder::Named(query) if query.sql.text().is_empty());
+        self.proofs.present.get().is_none() && !is_missing
     }
 
     pub(crate) fn excerpt(&self) -> Excerpt<'_> {

@@ -1,11 +1,14 @@
 //! Every project that the editor's folders hold, kept checked.
 //!
-//! An edit or a change on disk only marks what it makes stale. [`Workspace::check`] then redoes that.
+//! An edit or a change on disk only marks what it makes stale. [`Workspace::check`] then redoes that:
+//! first what the user is waiting for, and then the rest in steps, between which the server can take
+//! the next keystroke.
 
 mod checker;
 mod file;
 mod proof;
 mod search;
+mod suspects;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -29,10 +32,22 @@ pub struct Overrides {
 }
 
 /// Which statements a check proves. It always reads all files that have changed.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Extent {
+    /// Those that are new in an open file, and the suspects of an edit to the schema.
+    Urgent,
+    /// Those, and all in open files.
     OpenFiles,
+    /// Those, and a few more.
+    Step,
     Everything,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Changed,
+    Begun,
+    Done,
 }
 
 pub(crate) struct Workspace {
@@ -43,35 +58,34 @@ pub(crate) struct Workspace {
     /// What the search for projects has read, unless it is to be done again.
     searched: Option<Watch>,
     /// How far the last change has been checked.
-    checked: Option<Extent>,
+    progress: Progress,
 }
 
 impl Workspace {
     pub(crate) fn new(overrides: Overrides, buffers: &Buffers) -> Self {
         let (buffers, projects) = (buffers.clone(), BTreeMap::new());
-        Workspace { overrides, buffers, projects, searched: None, checked: None }
+        Workspace { overrides, buffers, projects, searched: None, progress: Progress::Changed }
     }
 
     pub(crate) fn projects(&self) -> impl DoubleEndedIterator<Item = &Checker> {
         self.projects.values()
     }
 
-    /// What the user is looking at comes first.
     pub(crate) fn next_work(&self) -> Option<Extent> {
-        match self.checked {
-            None => Some(Extent::OpenFiles),
-            Some(Extent::OpenFiles) => Some(Extent::Everything),
-            Some(Extent::Everything) => None,
+        match self.progress {
+            Progress::Changed => Some(Extent::Urgent),
+            Progress::Begun => Some(Extent::Step),
+            Progress::Done => None,
         }
     }
 
     pub(crate) fn search_again(&mut self) {
-        (self.searched, self.checked) = (None, None);
+        (self.searched, self.progress) = (None, Progress::Changed);
     }
 
     pub(crate) fn edited(&mut self, path: &Path) {
         self.projects.values_mut().for_each(|project| project.edited(path));
-        self.checked = None;
+        self.progress = Progress::Changed;
     }
 
     /// An open file brings its project along, and may itself be new to one.
@@ -88,14 +102,14 @@ impl Workspace {
         }
         for project in self.projects.values_mut() {
             if project.look_at_disk() {
-                self.checked = None;
+                self.progress = Progress::Changed;
             }
         }
     }
 
     /// Says whether any schema has changed, or gives `None` if there was nothing to do.
     pub(crate) fn check(&mut self, documents: &Documents, extent: Extent) -> Option<bool> {
-        if self.checked >= Some(extent) {
+        if self.progress == Progress::Done {
             return None;
         }
         let mut has_new_schema = false;
@@ -118,7 +132,7 @@ impl Workspace {
             has_new_schema |= project.read(&self.overrides);
             is_done &= project.prove(extent);
         }
-        self.checked = Some(if is_done { Extent::Everything } else { extent });
+        self.progress = if is_done { Progress::Done } else { Progress::Begun };
         Some(has_new_schema)
     }
 }

@@ -118,6 +118,20 @@ fn an_unsaved_migration_checks_the_closed_files_again() {
 }
 
 #[test]
+fn a_query_that_does_not_name_the_edited_table_is_checked_again_too() {
+    let others: String =
+        (0..200).map(|n| format!("-- name: q{n}\nSELECT id FROM posts;\n")).collect();
+    let queries = others + &named("SELECT bio FROM everyone");
+    let view = ("migrations/2_b.sql", "CREATE VIEW everyone AS SELECT * FROM users");
+    let mut editor = Editor::with(&[view, (QUERY_FILE, &queries)]);
+    assert_eq!(editor.findings(QUERY_FILE), [""; 0]);
+    editor.edit(MIGRATION, &editor.text(MIGRATION).replace("bio", "é"));
+    editor.await_codes(QUERY_FILE, &["unknown-column"]);
+    editor.close(MIGRATION);
+    editor.await_codes(QUERY_FILE, &[]);
+}
+
+#[test]
 fn a_file_that_was_never_saved_takes_its_place_in_its_folder() {
     let later = ("migrations/10_c.sql", "ALTER TABLE tags ADD name text");
     let mut editor = Editor::with(&[later]);
