@@ -30,11 +30,12 @@ pub(crate) fn write_of(rel: &Rel) -> Option<&Write> {
 }
 
 impl Reach {
-    pub(crate) fn of(catalog: &Catalog, plan: &Plan) -> Reach {
+    pub(crate) fn of(catalog: &Catalog, plans: &[&Plan]) -> Reach {
         let mut reach = Reach::default();
-        reach.add_plan(catalog, plan);
-        let bodies = plan.ctes.iter().map(|cte| &cte.body);
-        for write in bodies.chain([&plan.root]).filter_map(write_of) {
+        plans.iter().for_each(|plan| reach.add_plan(catalog, plan));
+        let bodies =
+            plans.iter().flat_map(|plan| plan.ctes.iter().map(|cte| &cte.body).chain([&plan.root]));
+        for write in bodies.filter_map(write_of) {
             let events: &[Event] = match &write.action {
                 Action::Insert { conflict: None, .. } => &[Event::Insert],
                 Action::Insert { .. } => &[Event::Insert, Event::Update],

@@ -59,7 +59,6 @@ pub(crate) fn run(options: &Options, project: &ProjectOptions, terminal: &mut Te
     errors.retain(Diagnostic::is_error);
     terminal.complain(&errors);
 
-    catch_interrupts().map_err(cannot("catch signals"))?;
     let connection = connect(project.config().dialect, options.database.as_deref())?;
     let (backend, mut progress) = (connection.backend(), Progress(Instant::now()));
     let mut show = |done| progress.show(terminal, done, project.migrations().len(), "migrations");
@@ -147,6 +146,10 @@ fn connect(dialect: Dialect, url: Option<&str>) -> Outcome<Connection> {
             if url.backend() == wanted
                 || (url.backend().speaks_postgres() && wanted.speaks_postgres()) =>
         {
+            // Only on a server is there something to clean up.
+            if matches!(url.backend(), Backend::Postgres | Backend::Mysql) {
+                catch_interrupts().map_err(cannot("catch signals"))?;
+            }
             Connection::scratch(&url)
         }
         (Some(url), _) => {

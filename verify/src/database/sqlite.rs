@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use rusqlite::fallible_iterator::FallibleIterator;
 use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::types::{Value, ValueRef};
-use rusqlite::{Connection, OpenFlags, Statement, ffi};
+use rusqlite::{Batch, Connection, OpenFlags, Statement, ffi};
 
 use super::error::{Error, Result};
 use super::interrupts;
@@ -53,43 +54,69 @@ impl Session for Sqlite {
 
     fn prepare(&mut self, sql: &str) -> Result<Description> {
         self.start_clock()?;
-        let statement = self.connection.prepare(sql)?;
-        let params = vec![String::new(); statement.parameter_count()];
-        Ok(Description { params, columns: columns(&statement) })
+        let (mut batch, mut description) =
+            (Batch::new(&self.connection, sql), Description::default());
+        while let Some(statement) = batch.next()? {
+            description.params.extend(vec![String::new(); statement.parameter_count()]);
+            description.columns.extend(columns(&statement));
+        }
+        Ok(description)
     }
 
-    fn run(&mut self, sql: &str, arguments: &[Argument]) -> Result<Rows> {
+    /// A query may be several statements, which take the arguments in turn.
+    fn run(&mut self, sql: &str, mut arguments: &[Argument]) -> Result<Rows> {
         self.start_clock()?;
-        let mut statement = self.connection.prepare(sql)?;
-        let (mut columns, writes) = (columns(&statement), !statement.readonly());
-        let mut classes = vec![BTreeSet::new(); columns.len()];
-        let values = arguments.iter().cloned().map(|argument| match argument {
-            Argument::Null => Value::Null,
-            Argument::Text(text) => Value::Text(text),
-            Argument::Integer(number) => Value::Integer(number),
-            Argument::Real(number) => Value::Real(number),
-            Argument::Blob(bytes) => Value::Blob(bytes),
-        });
-        let (mut cursor, mut rows) = (statement.query(rusqlite::params_from_iter(values))?, vec![]);
-        while let Some(row) = cursor.next()? {
-            let mut texts = Vec::new();
-            for (position, seen) in classes.iter_mut().enumerate() {
-                let (class, text) = class_and_text(row.get_ref(position)?).unzip();
-                seen.extend(class);
-                texts.push(text);
+        let (mut batch, mut result) = (Batch::new(&self.connection, sql), Rows::default());
+        while let Some(mut statement) = batch.next()? {
+            let own;
+            (own, arguments) = arguments.split_at(statement.parameter_count().min(arguments.len()));
+            let (columns, rows) = execute(&mut statement, own)?;
+            if !columns.is_empty() {
+                (result.columns, result.rows) = (columns, rows);
             }
-            rows.push(texts);
+            result.affected += if statement.readonly() { 0 } else { self.connection.changes() };
         }
-        for (column, seen) in columns.iter_mut().zip(classes) {
-            column.ty = Vec::from_iter(seen).join("|");
+        match arguments.len() {
+            0 => Ok(result),
+            count => Err(Error::statement("", format!("{count} arguments have no parameter"))),
         }
-        Ok(Rows { columns, rows, affected: if writes { self.connection.changes() } else { 0 } })
     }
 
     fn set_timeout(&mut self, limit: Duration) -> Result<()> {
         self.limit = Some(limit);
         Ok(())
     }
+}
+
+type Row = Vec<Option<String>>;
+
+fn execute(
+    statement: &mut Statement<'_>,
+    arguments: &[Argument],
+) -> Result<(Vec<Column>, Vec<Row>)> {
+    let mut columns = columns(statement);
+    let mut classes = vec![BTreeSet::new(); columns.len()];
+    let values = arguments.iter().cloned().map(|argument| match argument {
+        Argument::Null => Value::Null,
+        Argument::Text(text) => Value::Text(text),
+        Argument::Integer(number) => Value::Integer(number),
+        Argument::Real(number) => Value::Real(number),
+        Argument::Blob(bytes) => Value::Blob(bytes),
+    });
+    let (mut cursor, mut rows) = (statement.query(rusqlite::params_from_iter(values))?, vec![]);
+    while let Some(row) = cursor.next()? {
+        let mut texts = Vec::new();
+        for (position, seen) in classes.iter_mut().enumerate() {
+            let (class, text) = class_and_text(row.get_ref(position)?).unzip();
+            seen.extend(class);
+            texts.push(text);
+        }
+        rows.push(texts);
+    }
+    for (column, seen) in columns.iter_mut().zip(classes) {
+        column.ty = Vec::from_iter(seen).join("|");
+    }
+    Ok((columns, rows))
 }
 
 fn columns(statement: &Statement<'_>) -> Vec<Column> {

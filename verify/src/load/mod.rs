@@ -15,6 +15,8 @@ mod pieces;
 mod screen;
 mod statement;
 
+use std::collections::BTreeMap;
+
 use rowproof_analyzer::catalog::Catalog;
 use rowproof_analyzer::ids::RelationId;
 use rowproof_analyzer::inspect::{self, Replayed};
@@ -43,6 +45,8 @@ pub(crate) struct Loaded {
     pub(crate) omissions: Vec<Omission>,
     pub(crate) gaps: Gaps,
     pub(crate) screen: Screen,
+    /// The statement that last made each trigger, by its name in lower case.
+    pub(crate) triggers: BTreeMap<String, String>,
 }
 
 /// A migration.
@@ -83,7 +87,8 @@ pub(crate) fn load(
     let script = |source: &Source| Script { source: source.clone(), up: up_script(source.text()) };
     let scripts: Vec<_> = [&tools].into_iter().chain(project.migrations()).map(script).collect();
     let screen = Screen::new(connection, dialect, catalog, &scripts)?;
-    let loaded = Loaded { omissions: Vec::new(), gaps: Gaps::default(), screen };
+    let loaded =
+        Loaded { omissions: Vec::new(), gaps: Gaps::default(), screen, triggers: BTreeMap::new() };
     let mut loader = Loader { connection, catalog, dialect, loaded, assumed: Vec::new() };
     let mut schema = project.first_schema().clone();
     for (done, script) in scripts.iter().enumerate() {
@@ -245,6 +250,9 @@ impl Loader<'_> {
 
     fn run_entry(&mut self, entry: &Entry) -> Result<()> {
         let statement = &entry.statement;
+        if let Some(name) = statement.new_trigger() {
+            self.loaded.triggers.insert(name, statement.text.clone());
+        }
         let is_code = matches!(statement.word(0), "" | "do" | "call" | "select");
         if !is_code || self.dialect != Dialect::Postgres && !statement.words.is_empty() {
             return self.run(entry, statement);
@@ -292,6 +300,18 @@ impl Loader<'_> {
         // Each statement is a transaction of its own here.
         if statement.starts(&["set", "local"]) {
             text = format!("SET {}", statement.after(2));
+        }
+        // Its owner would be a role that was left out.
+        if statement.starts(&["create", "schema"])
+            && statement.word(statement.words.len().saturating_sub(2)) == "authorization"
+        {
+            let end = statement.words.len() - 2;
+            text = match statement.word(end - 1) {
+                "schema" | "exists" => {
+                    format!("{} {}", statement.part(0..end), statement.after(end + 1))
+                }
+                _ => statement.part(0..end).to_owned(),
+            };
         }
         match self.attempt(&text)? {
             // It cannot run in a transaction, as CREATE INDEX CONCURRENTLY.

@@ -50,6 +50,14 @@ impl Statement {
         (start + 1..).find(|at| !FILLERS.contains(&self.word(*at))).unwrap_or(start)
     }
 
+    /// The name of the trigger that it creates, in lower case.
+    pub(super) fn new_trigger(&self) -> Option<String> {
+        let object = self.object_at(0);
+        let name = object + if self.word(object + 1) == "if" { 4 } else { 1 };
+        let creates_one = self.word(0) == "create" && self.word(object) == "trigger";
+        self.words.get(name).filter(|_| creates_one).map(|name| name.text.to_lowercase())
+    }
+
     /// The text of these words.
     pub(super) fn part(&self, range: Range<usize>) -> &str {
         let words = self.words.get(range).unwrap_or_default();

@@ -212,7 +212,11 @@ impl<'a> Sketch<'a> {
                 })
             }
             ("jsonb_typeof" | "json_typeof" | "json_type", Term::Constant(shape)) => {
-                let Term::Unknown(id, _) = self.term(&inner.args[0], scope) else { return true };
+                let path = self.terms(&inner.args, scope);
+                let Term::Unknown(id, _) = self.member(&path) else { return true };
+                if !scope.is_check {
+                    self.unknowns.set_null(id, false);
+                }
                 self.unknowns.restrict(id, &Kind::Json);
                 match shape.to_lowercase().as_str() {
                     _ if truth != (name == "=") => {}

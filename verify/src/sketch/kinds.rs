@@ -53,6 +53,7 @@ impl Kind {
         let def = catalog.type_def(ty);
         let inner = |ty| Box::new(Kind::of(catalog, dialect, ty, &[], ""));
         match &def.kind {
+            _ if ty == TypeId::BOOL => Kind::Bool,
             TypeKind::Domain(domain) if dialect == Dialect::Postgres => {
                 Kind::of(catalog, dialect, domain.base, &domain.modifier, "")
             }
@@ -104,7 +105,6 @@ impl Kind {
         };
         let is_mysql = dialect == Dialect::Mysql;
         match name.split([' ', '(']).next().unwrap_or(name) {
-            "bool" => Kind::Bool,
             "tinyint" if size == Some(1) => Kind::Bool,
             "tinyint" => integer(8),
             "int2" | "smallint" => integer(16),
@@ -122,7 +122,7 @@ impl Kind {
                 Kind::Decimal(i64::MAX)
             }
             "char" if !is_mysql => Kind::Text(1),
-            "binary" => Kind::Bytes(size.unwrap_or(16), size.is_some()),
+            "binary" => Kind::Bytes(size.unwrap_or(usize::MAX), size.is_some()),
             "bytea" | "varbinary" => Kind::Bytes(size.unwrap_or(usize::MAX), false),
             word if word.ends_with("blob") => Kind::Bytes(usize::MAX, false),
             "uuid" => Kind::Uuid,
@@ -273,7 +273,13 @@ impl Kind {
                 let is_exact = number.text().is_some_and(|spelled| spelled == text);
                 if is_exact { number } else { text.into() }
             }
-            Kind::Bytes(..) => Argument::typed("blob", Some(text)),
+            Kind::Bytes(..) => {
+                match Argument::typed("blob", Some(&format!("\\{}", text.trim_start_matches('\\'))))
+                {
+                    Argument::Text(_) => text.into(),
+                    bytes => bytes,
+                }
+            }
             _ => text.into(),
         }
     }

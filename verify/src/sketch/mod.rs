@@ -18,10 +18,11 @@
 //! | `kinds`, `patterns` | the values of each type, and strings that match a pattern |
 //! | `unknowns` | what is wanted of each value |
 //! | `operators`, `writes`, `conditions`, `terms` | wishes from a query's tree |
-//! | `tables` | rows, their parents and their siblings |
+//! | `tables`, `implied_keys` | rows, their parents and their siblings |
 //! | `settle`, `world` | values for the unknowns, and the statements that insert them |
 
 mod conditions;
+mod implied_keys;
 mod kinds;
 mod operators;
 mod patterns;
@@ -36,10 +37,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use fastrand::Rng;
 use rowproof_analyzer::algebra::Plan;
-use rowproof_analyzer::catalog::Catalog;
+use rowproof_analyzer::catalog::{Catalog, ForeignKey};
 use rowproof_analyzer::ids::{RelationId, TypeId};
 use rowproof_analyzer::{Dialect, Param};
 
+pub(crate) use self::implied_keys::implied_keys;
 use self::tables::Draft;
 use self::terms::Term;
 use self::unknowns::{Id, Unknowns};
@@ -48,12 +50,20 @@ pub(crate) use self::world::{Defiance, Row, Step, Value, World};
 /// For each partitioned table, the values of its key that some partition takes.
 pub(crate) type Partitions = BTreeMap<RelationId, Vec<Vec<String>>>;
 
+/// A statement of a query. Only SQLite's queries can have several.
+pub(crate) struct Part {
+    pub(crate) plan: Plan,
+    /// For each of its parameters, the position among those of the query.
+    pub(crate) params: Vec<usize>,
+}
+
 /// What sketches are made for.
 pub(crate) struct Subject<'a> {
     pub(crate) catalog: &'a Catalog,
     pub(crate) dialect: Dialect,
     pub(crate) partitions: &'a Partitions,
-    pub(crate) plan: &'a Plan,
+    pub(crate) implied_keys: &'a BTreeMap<RelationId, Vec<ForeignKey>>,
+    pub(crate) parts: &'a [Part],
     pub(crate) params: Vec<(&'a Param, TypeId)>,
     /// The tables that the functions which it calls may read.
     pub(crate) hidden_tables: &'a [RelationId],
@@ -210,13 +220,29 @@ impl Sketch<'_> {
             }
             self.params.push(id);
         }
-        let granted = self.statement();
+        let granted = self.query();
         for _ in 1..self.mood.copies {
-            self.statement();
+            self.query();
         }
         for table in self.subject.hidden_tables {
             self.row_for_arguments(*table);
         }
+        granted
+    }
+
+    fn query(&mut self) -> bool {
+        let (all, mut granted) = (self.params.clone(), true);
+        let is_whole = self.subject.parts.len() == 1;
+        for part in self.subject.parts {
+            // A statement that was bound on its own takes a list for one of its elements.
+            let own = |position: &usize| match self.subject.params[*position].0.list && !is_whole {
+                true => self.unknowns.get(all[*position]).element.unwrap_or(all[*position]),
+                false => all[*position],
+            };
+            self.params = part.params.iter().map(own).collect();
+            granted &= self.statement(&part.plan);
+        }
+        self.params = all;
         granted
     }
 

@@ -1,5 +1,6 @@
 //! Wishes that make each operator of a query give a row.
 
+use rowproof_analyzer::Dialect;
 use rowproof_analyzer::algebra::{
     Aggregation, Arm, ColumnId, Expr, Join, NullRule, Op, Plan, Rel, RowColumns, Scan, TableCall,
 };
@@ -9,6 +10,7 @@ use rowproof_analyzer::ids::FIRST_USER_ID;
 
 use super::terms::Term;
 use super::{Scope, Sketch};
+use crate::reach::write_of;
 
 impl Scope<'_> {
     /// A column that was never bound belongs to a side of a join that has no row.
@@ -32,13 +34,12 @@ impl Scope<'_> {
 }
 
 impl<'a> Sketch<'a> {
-    pub(super) fn statement(&mut self) -> bool {
-        let plan = self.subject.plan;
+    pub(super) fn statement(&mut self, plan: &'a Plan) -> bool {
         let mut scope = Scope::of(plan);
         let mut granted = self.rel(&plan.root, &mut scope);
         // A write in WITH runs whether or not it is read.
         for cte in 0..plan.ctes.len() {
-            if crate::reach::write_of(&plan.ctes[cte].body).is_some() {
+            if write_of(&plan.ctes[cte].body).is_some() {
                 granted &= self.cte(cte, &mut scope);
             }
         }
@@ -226,9 +227,8 @@ impl<'a> Sketch<'a> {
 
     fn table_call(&mut self, call: &'a TableCall, scope: &mut Scope<'a>) {
         let name = self.callee(&call.call).to_lowercase();
-        let is_each =
-            matches!(name.as_str(), "json_each" | "json_tree" | "jsonb_each" | "jsonb_each_text")
-                && self.subject.dialect != rowproof_analyzer::Dialect::Postgres;
+        let is_each = matches!(name.as_str(), "json_each" | "json_tree" | "jsonb_each")
+            && self.subject.dialect != Dialect::Postgres;
         let document = call.call.args.iter().rfind(|_| name.contains("_record"));
         let document =
             document.or(call.call.args.first().filter(|_| is_each || name == "json_table"));

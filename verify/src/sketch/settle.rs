@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use rowproof_analyzer::Dialect;
-use rowproof_analyzer::catalog::{ColumnDefault, ForeignKey};
+use rowproof_analyzer::catalog::{Column, ColumnDefault, ForeignKey};
 
 use super::Sketch;
 use super::kinds::Kind;
@@ -77,7 +77,7 @@ impl Sketch<'_> {
     /// The rows to insert, parents first. Rows that refer to each other are in one group.
     fn groups(&mut self) -> Vec<Vec<usize>> {
         let parents = |row: usize| -> BTreeSet<usize> {
-            let keys = self.catalog.relation(self.rows[row].table).foreign_keys.iter();
+            let keys = self.foreign_keys(self.rows[row].table);
             keys.filter_map(|key| self.parent(row, key)).chain([row]).collect()
         };
         let stored = (0..self.rows.len()).filter(|row| self.rows[*row].role == Role::Stored);
@@ -130,8 +130,8 @@ impl Settler<'_, '_> {
                 })
             };
             let value = match relation.foreign_keys.iter().any(refers_to_generated) {
-                true => self.value(draft.cells[slot]),
-                false => Value::Given(self.argument(draft.cells[slot], 0)),
+                true => self.computed_value(draft.cells[slot]),
+                false => self.value(draft.cells[slot]),
             };
             let mut others = Vec::new();
             if !unknown.is_tied {
@@ -139,10 +139,28 @@ impl Settler<'_, '_> {
                 others.extend((has_default || unknown.is_null.is_none()).then_some(Value::Default));
                 others.extend((0..2).map(|_| Value::Given(self.another(&unknown))));
             }
+            let value = self.conformed(column, value);
+            let others = others.into_iter().map(|other| self.conformed(column, other)).collect();
             let stays = is_serial(catalog, &column.default);
             cells.push(Cell { slot, value, others, stays });
         }
         Row { table: draft.table, cells }
+    }
+
+    /// SQLite would store a value of any class, but proofs take a column to hold what it declares.
+    fn conformed(&self, column: &Column, value: Value) -> Value {
+        let (catalog, dialect) = (self.sketch.catalog, self.sketch.subject.dialect);
+        let (Value::Given(argument), Dialect::Sqlite) = (&value, dialect) else { return value };
+        let kind = Kind::of(catalog, dialect, column.ty, &[], &column.declared);
+        let fits = match (&kind, argument) {
+            (Kind::Any, _) | (_, Argument::Null) => true,
+            (Kind::Bool | Kind::Integer(..), _) => matches!(argument, Argument::Integer(_)),
+            (Kind::Decimal(_), _) => matches!(argument, Argument::Integer(_) | Argument::Real(_)),
+            (Kind::Bytes(..), _) => matches!(argument, Argument::Blob(_)),
+            (Kind::Text(_), _) => !matches!(argument, Argument::Blob(_)),
+            _ => matches!(argument, Argument::Text(_)),
+        };
+        if fits { value } else { Value::Given(kind.value(kind.counted(1), None)) }
     }
 
     /// The arguments that should hit, and then some with one of them changed.
@@ -153,7 +171,7 @@ impl Settler<'_, '_> {
         for (id, (param, _)) in params.iter().zip(&subject.params) {
             hitting.push(match param.list {
                 true => Value::List(self.elements(*id, 0)),
-                false => self.value(*id),
+                false => self.computed_value(*id),
             });
         }
         let mut lists = vec![hitting.clone()];
@@ -192,7 +210,7 @@ impl Settler<'_, '_> {
     }
 
     /// What the database computes is read from it.
-    fn value(&mut self, id: Id) -> Value {
+    fn computed_value(&mut self, id: Id) -> Value {
         let unknown = self.sketch.unknowns.get(id);
         match unknown
             .source
@@ -200,8 +218,24 @@ impl Settler<'_, '_> {
             .filter(|_| unknown.value.is_none() && unknown.is_null != Some(true))
         {
             Some(query) => Value::Read(query),
-            None => Value::Given(self.argument(id, 0)),
+            None => self.value(id),
         }
+    }
+
+    fn value(&mut self, id: Id) -> Value {
+        const SECONDS: [i64; 6] = [1, 60, 3_000, 40_000, 300_000, 1_700_000];
+        let unknown = self.sketch.unknowns.get(id);
+        if !unknown.is_near_now() || unknown.is_null == Some(true) {
+            return Value::Given(self.argument(id, 0));
+        }
+        let seconds = SECONDS[self.sketch.rng.usize(..SECONDS.len())]
+            * if self.sketch.rng.bool() { 1 } else { -1 };
+        Value::Read(match (self.sketch.subject.dialect, &unknown.kind) {
+            (Dialect::Sqlite, Kind::Integer(..)) => format!("SELECT unixepoch() + {seconds}"),
+            (Dialect::Mysql, Kind::Integer(..)) => format!("SELECT unix_timestamp() + {seconds}"),
+            (Dialect::Sqlite, _) => format!("SELECT datetime('now', '{seconds} seconds')"),
+            _ => format!("SELECT now() + INTERVAL '{seconds}' SECOND"),
+        })
     }
 
     fn argument(&mut self, id: Id, depth: usize) -> Argument {

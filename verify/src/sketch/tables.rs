@@ -7,7 +7,7 @@ use rowproof_analyzer::ids::{RelationId, Slot};
 
 use super::kinds::Kind;
 use super::terms::Term;
-use super::unknowns::Id;
+use super::unknowns::{Bound, Id};
 use super::world::Defiance;
 use super::{Scope, Sketch};
 use crate::spelling::{column_name, table_name};
@@ -73,7 +73,7 @@ impl<'a> Sketch<'a> {
         self.rows.len() >= ENOUGH_ROWS
     }
 
-    fn cell(&mut self, table: RelationId, slot: Slot) -> Id {
+    fn cell(&mut self, table: RelationId, slot: Slot, role: Role) -> Id {
         let (relation, dialect) = (self.catalog.relation(table), self.subject.dialect);
         let column = &relation.columns[slot];
         if column.dropped {
@@ -84,7 +84,7 @@ impl<'a> Sketch<'a> {
         unknown.is_null = unknown.is_null.or(column.not_null.as_ref().map(|_| false));
         unknown.is_key = keys(relation).any(|index| key_slots(index).contains(&slot));
         unknown.is_serial = is_serial(self.catalog, &column.default);
-        if matches!(column.default, ColumnDefault::Generated(_)) {
+        if role == Role::Stored && matches!(column.default, ColumnDefault::Generated(_)) {
             let (name, table) =
                 (column_name(dialect, &column.name), table_name(self.catalog, dialect, table));
             unknown.source = Some(format!("SELECT {name} FROM {table} LIMIT 1"));
@@ -95,7 +95,7 @@ impl<'a> Sketch<'a> {
     fn add_row(&mut self, table: RelationId, role: Role, children: Vec<RelationId>) -> usize {
         let relation = self.catalog.relation(table);
         let mut cells: Vec<Id> =
-            (0..relation.columns.len()).map(|it| self.cell(table, it)).collect();
+            (0..relation.columns.len()).map(|it| self.cell(table, it, role)).collect();
         // A full-text table is searched through a hidden column of its own name.
         if let Some(slot) = relation.slot(&relation.name).filter(|it| relation.columns[*it].hidden)
         {
@@ -133,6 +133,9 @@ impl<'a> Sketch<'a> {
         let row = self.add_row(table, Role::Planned, Vec::new());
         let mut granted = true;
         for (slot, column) in self.catalog.relation(table).live_columns() {
+            if matches!(column.default, ColumnDefault::Generated(_)) {
+                continue;
+            }
             let given = values.iter().find(|(given, _)| *given == slot).map(|it| it.1.clone());
             let term = given.unwrap_or_else(|| match &column.default {
                 ColumnDefault::None => Term::Null,
@@ -146,6 +149,11 @@ impl<'a> Sketch<'a> {
             let cell = self.rows[row].cells[slot];
             if matches!(term, Term::Constant(_) | Term::Now) {
                 self.unknowns.set_null(cell, false);
+            }
+            // A check may compare it with a time that must then be later, or earlier.
+            if matches!(term, Term::Now) {
+                let is_lower = self.rng.bool();
+                self.unknowns.bound(cell, Bound { is_lower, text: None, plus: 0 });
             }
             // A trigger may fill in what is missing.
             granted &= self.equate(&cell.into(), &term) || matches!(term, Term::Null);
@@ -250,7 +258,7 @@ impl<'a> Sketch<'a> {
             // It differs where the query does not look, if it can.
             slots.sort_by_key(|slot| self.unknowns.get(sibling.cells[*slot]).is_tied);
             if let Some(slot) = slots.first() {
-                sibling.cells[*slot] = self.cell(sibling.table, *slot);
+                sibling.cells[*slot] = self.cell(sibling.table, *slot, Role::Stored);
             }
         }
         self.rows.push(sibling);
@@ -289,9 +297,17 @@ impl<'a> Sketch<'a> {
             }
         }
         // A wide key first: it may settle the columns of a narrow one.
-        let mut foreign_keys: Vec<_> = relation.foreign_keys.iter().collect();
+        let mut foreign_keys: Vec<_> = self.foreign_keys(table).collect();
         foreign_keys.sort_by_key(|key| std::cmp::Reverse(key.columns.len()));
         foreign_keys.into_iter().for_each(|key| self.find_parent(row, key));
+    }
+
+    pub(super) fn foreign_keys(
+        &self,
+        table: RelationId,
+    ) -> impl Iterator<Item = &'a ForeignKey> + use<'a> {
+        let implied = self.subject.implied_keys.get(&table).into_iter().flatten();
+        self.catalog.relation(table).foreign_keys.iter().chain(implied)
     }
 
     /// The row that a foreign key of this one refers to.

@@ -170,7 +170,9 @@ impl<'a> Sketch<'a> {
     }
 
     fn literal(&mut self, ty: TypeId, text: &str) -> Term {
-        if self.kind(ty) == Kind::Bool && text.starts_with(char::is_alphabetic) {
+        let is_word =
+            matches!(text, "true" | "false") && matches!(self.kind(ty), Kind::Integer(..));
+        if is_word || (self.kind(ty) == Kind::Bool && text.starts_with(char::is_alphabetic)) {
             let is_true = text.starts_with(['t', 'T', 'y', 'Y']) || text.eq_ignore_ascii_case("on");
             return Term::Constant(u8::from(is_true).to_string());
         }
@@ -251,7 +253,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// What a document and some keys or paths lead to.
-    fn member(&mut self, terms: &[Term]) -> Term {
+    pub(super) fn member(&mut self, terms: &[Term]) -> Term {
         let Some(Term::Unknown(document, _)) = terms.first() else { return Term::Other };
         let mut id = *document;
         self.unknowns.restrict(id, &Kind::Json);
@@ -290,6 +292,7 @@ impl<'a> Sketch<'a> {
             // A sum of two unknowns is beyond us, so one of them is settled here.
             ("+" | "-", [Term::Unknown(id, plus), Term::Unknown(other, 0)], _)
                 if matches!(kind, Kind::Integer(..))
+                    && matches!(self.unknowns.get(*other).kind, Kind::Integer(..))
                     && !self.unknowns.get(*other).is_key
                     && self.unknowns.fix(*other, "2") =>
             {

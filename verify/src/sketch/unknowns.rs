@@ -59,12 +59,20 @@ pub(super) struct Unknowns {
 pub(super) struct Mark(usize, usize);
 
 impl Unknown {
+    /// Whether it must be within some span of the present, which no constant stays.
+    pub(super) fn is_near_now(&self) -> bool {
+        let has =
+            |is_lower| self.bounds.iter().any(|it| it.text.is_none() && it.is_lower == is_lower);
+        has(true) && has(false)
+    }
+
     /// The ranks that its kind and its bounds allow.
     pub(super) fn ranks(&self) -> (i64, i64) {
         let ((mut least, mut most), now) = (self.kind.ranks(), self.kind.around_now());
         for bound in &self.bounds {
             let rank = match &bound.text {
                 Some(text) => self.kind.rank_of(text),
+                None if self.is_near_now() => None,
                 None => Some(if bound.is_lower { now.1 } else { now.0 }),
             };
             match rank.map(|rank| rank.saturating_add(bound.plus)) {

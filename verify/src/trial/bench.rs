@@ -146,6 +146,10 @@ impl<'a> Bench<'a> {
             (Dialect::Postgres, _) | (_, "any") => argument.clone(),
             _ => match Argument::typed(ty, argument.text().as_deref()) {
                 Argument::Text(text) if ty.ends_with("blob") => Argument::Blob(text.into_bytes()),
+                // No Rust value of the parameter's type is like that.
+                Argument::Text(_) if self.dialect == Dialect::Sqlite && ty != "text" => {
+                    Argument::Integer(1)
+                }
                 typed => typed,
             },
         };

@@ -9,13 +9,13 @@ mod fill;
 mod rounds;
 mod shrink;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use rowproof_analyzer::catalog::Catalog;
-use rowproof_analyzer::ids::{RelationId, Slot};
+use rowproof_analyzer::catalog::{Catalog, ForeignKey};
+use rowproof_analyzer::ids::{RelationId, Slot, TypeId};
 use rowproof_analyzer::inspect::{self, WordKind};
-use rowproof_analyzer::{Dialect, Facts};
+use rowproof_analyzer::{Dialect, Facts, split};
 use rowproof_project::Project;
 
 use self::bench::Bench;
@@ -25,7 +25,7 @@ use crate::database::{Backend, Connection, Result, unless_fatal};
 use crate::hold::{Contradiction, hold_description};
 use crate::load::{self, Loaded, Omission, Statement};
 use crate::reach::Reach;
-use crate::sketch::{Partitions, Subject};
+use crate::sketch::{Part, Partitions, Subject, implied_keys};
 use crate::spelling::table_name;
 
 /// On a few rows, a statement that takes longer than this does not end.
@@ -72,6 +72,7 @@ pub struct Verifier<'a> {
     connection: Connection,
     loaded: Loaded,
     partitions: Partitions,
+    implied_keys: BTreeMap<RelationId, Vec<ForeignKey>>,
     /// The tables that the migrations put rows in.
     seeded: Vec<RelationId>,
     /// The columns that have been seen to refuse a NULL.
@@ -89,6 +90,11 @@ impl<'a> Verifier<'a> {
         connection.set_timeout(TIME_LIMIT)?;
         let (catalog, dialect) = (inspect::catalog(project.schema()), project.config().dialect);
         let (partitions, seeded, not_null) = Default::default();
+        let implied = catalog
+            .relations
+            .iter()
+            .map(|(id, it)| (id, implied_keys(catalog, dialect, it, &loaded.triggers)));
+        let implied_keys = implied.collect();
         let mut verifier = Verifier {
             project,
             catalog,
@@ -96,6 +102,7 @@ impl<'a> Verifier<'a> {
             connection,
             loaded,
             partitions,
+            implied_keys,
             seeded,
             not_null,
         };
@@ -144,11 +151,12 @@ impl<'a> Verifier<'a> {
 
     fn judge(&mut self, sql: &str, facts: &Facts, seed: u64) -> Result<Verdict> {
         let not_verified = |reason| Ok(Verdict::NotVerified { reason, suspicions: Vec::new() });
-        let Some((plan, types)) = inspect::plan(self.project.schema(), sql) else {
-            return not_verified("it has errors".to_owned());
+        let Some((parts, types)) = self.parts(sql, facts) else {
+            return not_verified("its statements cannot be analyzed one by one".to_owned());
         };
+        let plans: Vec<_> = parts.iter().map(|part| &part.plan).collect();
         let (reach, statement) =
-            (Reach::of(self.catalog, &plan), Statement::new(self.dialect, &facts.sql));
+            (Reach::of(self.catalog, &plans), Statement::new(self.dialect, &facts.sql));
         if let Some(reason) = self.obstacle(&statement, &reach, facts) {
             return not_verified(reason);
         }
@@ -170,7 +178,8 @@ impl<'a> Verifier<'a> {
             catalog: self.catalog,
             dialect: self.dialect,
             partitions: &self.partitions,
-            plan: &plan,
+            implied_keys: &self.implied_keys,
+            parts: &parts,
             params: facts.params.iter().zip(types).collect(),
             hidden_tables: &reach.hidden_tables,
             may_defy: self.loaded.gaps.is_strict(&reach.relations),
@@ -184,6 +193,25 @@ impl<'a> Verifier<'a> {
         Rounds::new(bench, filler, &subject, &reach, &self.loaded.gaps, &self.seeded).run(own_seed)
     }
 
+    /// The query's statements, and the type of each of its parameters.
+    fn parts(&self, sql: &str, facts: &Facts) -> Option<(Vec<Part>, Vec<TypeId>)> {
+        let (schema, spans) = (self.project.schema(), split(self.dialect, &facts.sql).statements);
+        if spans.len() < 2 {
+            let (plan, types) = inspect::plan(schema, sql)?;
+            return Some((vec![Part { plan, params: (0..types.len()).collect() }], types));
+        }
+        let (mut parts, mut types) = (Vec::new(), vec![TypeId::UNKNOWN; facts.params.len()]);
+        for span in spans {
+            let (plan, own) = inspect::plan(schema, &facts.sql[span.range()])?;
+            let marks =
+                facts.placeholders.iter().filter(|it| span.range().contains(&it.range.start));
+            let params: Vec<usize> = marks.map(|mark| mark.param).collect();
+            params.iter().zip(own).for_each(|(position, ty)| types[*position] = ty);
+            parts.push(Part { plan, params });
+        }
+        Some((parts, types))
+    }
+
     fn obstacle(&self, statement: &Statement, reach: &Reach, facts: &Facts) -> Option<String> {
         const QUERIES: [&str; 9] =
             ["(", "delete", "explain", "insert", "replace", "select", "update", "values", "with"];
@@ -194,7 +222,9 @@ impl<'a> Verifier<'a> {
                 verb,
                 "begin" | "commit" | "end" | "release" | "rollback" | "savepoint" | "start"
             ),
-            _ => QUERIES.contains(&verb),
+            _ => (0..statement.words.len())
+                .filter(|at| *at == 0 || statement.word(at - 1) == ";")
+                .all(|at| QUERIES.contains(&statement.word(at))),
         };
         if !can_be_undone {
             return Some("it was not run: a rollback would not undo it".to_owned());

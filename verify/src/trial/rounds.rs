@@ -73,7 +73,7 @@ impl<'a> Rounds<'a> {
             }
             let mut world = sketch::world(self.subject, round, &mut rng);
             let seeded = self.reach.relations.iter().rev().filter(|it| self.seeded.contains(it));
-            if round % 8 == 0 {
+            if round == 0 || (round > 10 && round % 3 == 0) {
                 world.steps.splice(0..0, seeded.map(|table| Step::Clear(*table)));
             }
             let is_stored = |view: &&RelationId| {
@@ -94,14 +94,15 @@ impl<'a> Rounds<'a> {
         let Rounds { bench, filler, failures, runs, hits, subject, .. } = self;
         // A statement such as SET has no rows to show for itself.
         let is_utility =
-            matches!(*subject.plan.root.op, Op::Utility(_)) && bench.facts.columns.is_empty();
+            subject.parts.iter().all(|part| matches!(*part.plan.root.op, Op::Utility(_)))
+                && bench.facts.columns.is_empty();
         let cases = bench.briefly(|bench| {
             let (orphans, mut cases) = (bench.orphans()?, Vec::new());
             let steps = filler.fill(bench, world.steps, world.defiance, rng)?;
             if bench.orphans()? > orphans {
                 return Ok(cases);
             }
-            for arguments in &world.arguments {
+            for (position, arguments) in world.arguments.iter().enumerate() {
                 let Some(arguments) = bench.resolve(arguments)? else { continue };
                 match bench.execute(&arguments)? {
                     Ok((result, contradictions)) => {
@@ -117,7 +118,10 @@ impl<'a> Rounds<'a> {
                     }
                     Err(error) => {
                         let is_late = error.sqlstate == "57014";
-                        failures.entry(error.sqlstate.clone()).or_insert((0, error)).0 += 1;
+                        // The later arguments are meant to be wrong.
+                        if position == 0 || is_late {
+                            failures.entry(error.sqlstate.clone()).or_insert((0, error)).0 += 1;
+                        }
                         if is_late {
                             break;
                         }

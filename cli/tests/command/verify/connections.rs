@@ -43,7 +43,7 @@ fn answering(answer: &'static [u8]) -> u16 {
 #[test]
 fn a_server_that_cannot_be_used_is_named_with_the_cause() {
     let closed = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let refusal = b"E\0\0\0\x1bC28P01\0Mwrong password\0\0";
+    let refusal = b"E\0\0\0\x1cC28P01\0Mwrong password\0\0";
     for (backend, port, options, cause) in [
         (Backend::Postgres, closed, "", "refused"),
         (Backend::Mysql, closed, "", "refused"),

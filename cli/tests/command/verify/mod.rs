@@ -74,8 +74,9 @@ fn replay(connection: &mut Connection, sql: &str, case: &Value) -> Rows {
     let mut sql = sql.to_owned();
     for argument in case["arguments"].as_array().unwrap() {
         let [name, value] = ["name", "value"].map(|key| argument[key].as_str().unwrap());
-        sql =
-            sql.replace(&format!("{name}..."), value.trim_matches(['(', ')'])).replace(name, value);
+        let list =
+            if value.starts_with('(') { format!("IN {value}") } else { format!("= ANY({value})") };
+        sql = sql.replace(&format!("IN ({name}...)"), &list).replace(name, value);
     }
     connection.script("BEGIN").unwrap();
     for statement in case["statements"].as_array().unwrap() {

@@ -15,7 +15,10 @@ CREATE TABLE every_type (
     m set('x', 'y') NOT NULL, n json NOT NULL, o blob NOT NULL, p varbinary(4) NOT NULL, q longtext NOT NULL, r point NOT NULL
 );
 CREATE TABLE `log` (`key` varchar(10) PRIMARY KEY, hits int NOT NULL) ENGINE = MyISAM;
+CREATE TABLE bans (hash binary(20) NOT NULL, since timestamp NOT NULL DEFAULT now(), until timestamp NOT NULL CHECK (until >= since));
 -- queries
+SELECT until - since FROM bans WHERE hash = ?
+INSERT INTO bans (hash, until) VALUES (?, ?) RETURNING since
 SELECT * FROM every_type
 SELECT a FROM every_type WHERE j > now() AND json_extract(n, '$.size') = 3 AND d < ?
 SELECT p.name FROM people p JOIN teams t ON t.owner = p.id WHERE t.code IN (:codes...) AND p.mood = 'back\\slash' AND p.admin

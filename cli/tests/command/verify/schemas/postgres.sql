@@ -1,4 +1,4 @@
-CREATE SCHEMA billing;
+CREATE SCHEMA billing AUTHORIZATION rowproof_no_such_role;
 CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'happy');
 CREATE DOMAIN email AS text CHECK (VALUE ~ '^[^@\s]+@[^@\s]+\.[a-z]{2,}$');
 CREATE DOMAIN percent AS numeric(4, 1) NOT NULL CHECK (VALUE BETWEEN 50 AND 100);
@@ -57,6 +57,7 @@ SELECT token FROM logins WHERE email = $1
 SELECT id FROM people WHERE lowered = $1 AND deleted_at < now() - interval '30 days' AND (home).street = $2
 SELECT o.card, l.amount FROM billing."Orders" o JOIN billing.lines l USING (team, "number") WHERE o.state = 'paid' AND o.paid >= $1 AND o.opened < $2 AND l.amount > 500 LIMIT $3 OFFSET $4
 SELECT iban FROM billing."Orders" WHERE extra -> 'plan' ->> 'name' = 'pro' AND (extra ->> 'seats')::int > 10 AND iban IS NOT NULL
+SELECT id FROM people WHERE deleted_at > now() - interval '1 day' AND deleted_at <= now()
 SELECT total FROM totals WHERE team = ANY($1)
 SELECT email FROM active a WHERE mood = $1 AND NOT EXISTS (SELECT FROM logins WHERE email = a.email)
 SELECT t.id FROM teams t LEFT JOIN billing."Orders" o ON o.team = t.id WHERE o.team IS NULL

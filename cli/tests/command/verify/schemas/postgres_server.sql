@@ -1,4 +1,4 @@
-CREATE TABLE events (id bigint NOT NULL, at date NOT NULL, place point NOT NULL, price money NOT NULL, note xml NOT NULL) PARTITION BY RANGE (at);
+CREATE TABLE events (id bigint NOT NULL, at date NOT NULL, place point NOT NULL, price money NOT NULL) PARTITION BY RANGE (at);
 CREATE TABLE events_2024 PARTITION OF events FOR VALUES FROM ('2024-01-01') TO ('2025-01-01');
 CREATE TABLE bookings (id serial PRIMARY KEY, during tsrange NOT NULL, slug text NOT NULL, EXCLUDE USING gist (during WITH &&));
 CREATE FUNCTION fill_slug() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.slug := 'b' || NEW.id; RETURN NEW; END $$;

@@ -15,7 +15,13 @@ CREATE TABLE "order" (team INTEGER, number INTEGER, note ANY, PRIMARY KEY (team,
 CREATE TABLE tags (name TEXT NOT NULL UNIQUE ON CONFLICT ROLLBACK);
 CREATE VIRTUAL TABLE notes USING fts5 (title, body);
 CREATE TRIGGER tag_teams AFTER INSERT ON teams BEGIN INSERT OR IGNORE INTO tags VALUES (new.code); END;
+CREATE TABLE badges (tag TEXT NOT NULL, shown INTEGER NOT NULL, size INTEGER NOT NULL, mark BLOB);
+CREATE TRIGGER known_tag BEFORE INSERT ON badges BEGIN
+    SELECT RAISE(ABORT, 'no such tag') WHERE NOT EXISTS (SELECT 1 FROM tags WHERE name = NEW.tag);
+END;
 -- queries
+SELECT * FROM badges WHERE shown = TRUE AND mark = x'00ff'
+SELECT size FROM badges WHERE size = 'large' OR size = 2.5 OR size > 3
 SELECT * FROM people WHERE admin AND born < datetime('now') AND height > ?
 SELECT id FROM people WHERE shout = :name AND extra ->> '$.plan' = 'pro'
 SELECT p.name FROM people p JOIN teams t ON t.owner = p.id WHERE t.code IN (:codes...) AND p.avatar = :avatar
@@ -27,3 +33,4 @@ INSERT INTO "order" (team, number) VALUES (?, ?) ON CONFLICT DO UPDATE SET note 
 INSERT INTO tags VALUES (?)
 UPDATE people SET name = ? WHERE id = ? RETURNING shout
 DELETE FROM "order" WHERE team = ?
+INSERT INTO tags VALUES (:tag); INSERT INTO "order" VALUES (:team, 1, :tag) RETURNING number
