@@ -131,7 +131,7 @@ fn hold_columns(backend: Backend, facts: &Facts, columns: &[Column]) -> Vec<Cont
     }
     let mut all = Vec::new();
     for (position, (proof, column)) in facts.columns.iter().zip(columns).enumerate() {
-        if proof.name != column.name {
+        if !is_same_name(backend, &proof.name, &column.name) {
             let (proved, found) = (proof.name.clone(), column.name.clone());
             all.push(Contradiction::Name { position, proved, found });
         }
@@ -144,6 +144,13 @@ fn hold_columns(backend: Backend, facts: &Facts, columns: &[Column]) -> Vec<Cont
         }
     }
     all
+}
+
+/// SQLite numbers the columns of a join in brackets that share a name, as in `id:1`.
+fn is_same_name(backend: Backend, proved: &str, found: &str) -> bool {
+    let number = found.strip_prefix(proved).and_then(|rest| rest.strip_prefix(':'));
+    proved == found
+        || (backend == Backend::Sqlite && number.is_some_and(|n| n.parse::<u32>().is_ok()))
 }
 
 fn is_same_type(backend: Backend, proved: &str, found: &str) -> bool {

@@ -7,8 +7,8 @@ use super::operators::joined;
 use super::ordering::{SelectList, Target};
 use super::scope::Clause;
 use crate::algebra::{ColumnId, Expr, ExprKind, Op, Output, Rel, SortKey};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::dialect::AliasReach;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::{AliasReach, LoneHaving};
 use crate::ids::TypeId;
 use crate::span::Span;
 use crate::syntax::ast;
@@ -28,6 +28,7 @@ impl Binder<'_> {
         let windows = self.define_windows(&select.windows);
         self.recover(windows);
         let (mut list, whole) = self.select_list(&select.items);
+        let is_grouped = !select.group.is_empty() || !self.level().aggregates.is_empty();
         let reach = structure.names.aliases;
         if reach == AliasReach::Everywhere {
             self.offer_aliases(&list);
@@ -46,6 +47,13 @@ impl Binder<'_> {
         }
         let order = self.order_by(&query.order, &mut list);
         let order = self.recover(order).unwrap_or_default();
+        if let Some((_, call)) = self.level().aggregates.first()
+            && structure.queries.lone_having == LoneHaving::Refused
+            && !is_grouped
+        {
+            let message = "an aggregate here needs GROUP BY, or another in the select list";
+            return Err(Diagnostic::error(Code::Grouping, call.span, message));
+        }
         let groups = groups.unwrap_or_else(|| self.group_by(select, &mut list));
         let groups = self.recover(groups);
         let distinct =

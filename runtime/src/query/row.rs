@@ -145,6 +145,8 @@ impl<'a> Row<'a> {
             && self.is_first
             && let Some(found) = data.name(self.next)
             && !found.eq_ignore_ascii_case(name)
+            // SQLite numbers the columns of a join in brackets that share a name, as in `id:1`.
+            && found.rsplit_once(':').is_none_or(|(stem, _)| !stem.eq_ignore_ascii_case(name))
         {
             return Err(changed(label, &format!("has `{found}` in its place")));
         }

@@ -127,7 +127,10 @@ impl<'a> Prover<'a> {
         let value = self.null_also(value, unmet, self.why(why, call.span));
         let traits = self.rules.semantics.call_traits(function);
         let facts = self.describe_aggregate(term, traits.growth, &intake.args, &rows.holds, since);
-        rows.holds.extend(facts);
+        // A frame that slides takes values out of its sum again, and a fraction's is then inexact.
+        if traits.growth != Growth::Total || self.values.term(term).ty.is_integer() {
+            rows.holds.extend(facts);
+        }
         if rule == NullRule::Count && traits.growth == Growth::Natural {
             let (counted, some) =
                 (self.values.logic.and(in_frame, intake.takes), self.values.at_least(term, 1));

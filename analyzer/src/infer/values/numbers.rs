@@ -37,7 +37,7 @@ impl Values<'_> {
     /// That a term is true as a condition.
     pub(in crate::infer) fn is_nonzero(&mut self, term: Term) -> Lit {
         let differs = self.against(term, Comparison::NotEqual, 0);
-        differs.unwrap_or_else(|| self.aspect(term, Aspect::Truth))
+        differs.unwrap_or_else(|| self.aspect(term, Aspect::Passes))
     }
 
     /// A power of ten that a term surely stays within, on either side of zero.

@@ -45,6 +45,8 @@ pub(in crate::infer) enum TermKind {
 pub(in crate::infer) enum Aspect {
     /// A boolean is true.
     Truth,
+    /// A value of another type is true as a condition. Unlike `Truth`, this does not fix the value.
+    Passes,
     /// A call gives NULL though its arguments would allow a value.
     Undefined,
     /// An array holds a NULL.
@@ -65,7 +67,7 @@ pub(in crate::infer) struct TermInfo {
     /// For a number: a power of ten that it surely stays within, on either side of zero.
     pub(in crate::infer) magnitude: Option<u32>,
     pub(super) born: Time,
-    aspects: [Option<Lit>; 6],
+    aspects: [Option<Lit>; 7],
     /// For each rank, that the term is at most that.
     pub(super) at_most: BTreeMap<i128, Lit>,
     /// That it equals some string constant. No two of these hold together.
@@ -137,7 +139,7 @@ impl Values<'_> {
             collating: self.type_collating(ty).with(inherited),
             magnitude: None,
             born,
-            aspects: [None; 6],
+            aspects: [None; 7],
             at_most: BTreeMap::new(),
             spellings: Vec::new(),
         });

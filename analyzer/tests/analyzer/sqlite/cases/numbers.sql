@@ -35,6 +35,8 @@ SELECT 1 / count(*) AS a FROM boat HAVING count(*) > 0
 --> at_most_one a integer
 SELECT 1.0 / count(*) OVER () AS a, 1.0 / rank() OVER (ORDER BY id) AS b, 1.0 / sum(berths) OVER () AS c FROM boat
 --> zero_or_more a real, b real, c real
+SELECT 1 / sum(draft) OVER (ROWS 1 PRECEDING) AS a FROM boat
+--> zero_or_more a real?
 -- A real can be infinite, and what would be NaN is NULL.
 SELECT length + 1 AS a, length - length AS b, length * 2 AS c, length * crew AS d, length * berths AS e, length / 2 AS f FROM boat
 --> zero_or_more a real, b real?, c real, d real?, e real, f real
@@ -64,6 +66,8 @@ SELECT coalesce(sold, crew) AS a, iif(crew, 1, 0.5) AS b, CASE crew WHEN 1 THEN 
 -- Any value is a condition, and a condition is a number.
 SELECT sold FROM boat WHERE sold
 --> zero_or_more sold text
+SELECT id FROM sailor WHERE badge
+--> zero_or_more id integer
 SELECT fee FROM boat WHERE NOT fee
 --> zero_or_more fee numeric
 SELECT fee FROM boat WHERE fee IS NOT TRUE
