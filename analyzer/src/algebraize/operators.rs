@@ -241,11 +241,10 @@ impl Binder<'_> {
         let symbol = if negated { "<>" } else { "=" };
         let mut tests = Vec::new();
         // Two or more items that read no column share one type with the subject, if they can.
-        let constants: Vec<&Expr> =
-            items.iter().filter(|item| !self.reads_this_level(item)).collect();
+        let constants: Vec<&Expr> = items.iter().filter(|item| !self.reads_source(item)).collect();
         if let Some(ty) = self.list_type(&subject, &constants) {
             let (varying, constants): (Vec<Expr>, Vec<Expr>) =
-                items.into_iter().partition(|item| self.reads_this_level(item));
+                items.into_iter().partition(|item| self.reads_source(item));
             let constants = self.each(constants, |binder, item| binder.implicit(item, ty))?;
             constants.iter().for_each(|item| self.pair_operands(item, &subject, true));
             let array =
@@ -313,6 +312,21 @@ impl Binder<'_> {
         };
         let arrayable = ty != TypeId::RECORD && self.catalog.type_def(ty).array.is_some();
         (items.len() > 1 && arrayable && types.iter().all(converts)).then_some(ty)
+    }
+
+    /// Whether a column of this query's FROM stands in it. None does in `count(*)` or `rank() OVER (…)`.
+    fn reads_source(&self, expr: &Expr) -> bool {
+        let Some(level) = self.levels.last() else { return false };
+        let mut reads = false;
+        expr.each_column(&mut |id, _| {
+            let windows = level.windows.iter().map(|(id, window)| (id, &window.call));
+            let mut calls = level.aggregates.iter().map(|(id, call)| (id, call)).chain(windows);
+            reads |= match calls.find(|(result, _)| **result == id) {
+                Some((_, call)) => call.exprs().any(|operand| self.reads_source(operand)),
+                None => self.bindings[id.0].level >= self.levels.len(),
+            };
+        });
+        reads
     }
 
     pub(super) fn reads_this_level(&self, expr: &Expr) -> bool {

@@ -1,5 +1,7 @@
 //! Storing values into columns: assignment casts, DEFAULT, and the SET clause.
 
+use std::collections::HashMap;
+
 use super::{Destination, written_through};
 use crate::algebra::{Assignment, Assignments, Expr, ExprKind, Modifier};
 use crate::algebraize::binder::Binder;
@@ -222,16 +224,6 @@ impl Binder<'_> {
             return Ok(());
         }
         let column = &to.relation.columns[place.slot];
-        if let Some(twin) = self
-            .assigned_twin(to, all, place)
-            .filter(|_| !matches!(value.kind, ExprKind::Default(..)))
-        {
-            let message = format!(
-                "\"{}\" and \"{twin}\" are one column, which is assigned more than once",
-                column.name
-            );
-            return Err(Diagnostic::error(Code::DuplicateName, place.span, message).state("42601"));
-        }
         let earlier =
             all.iter().position(|other| other.slot == place.slot).map(|at| all.remove(at).value);
         let value = match (place.part.clone(), earlier) {
@@ -254,23 +246,26 @@ impl Binder<'_> {
         Ok(())
     }
 
-    /// Another name under which a view shows the place's column, and which has been given a value.
-    fn assigned_twin<'t>(
+    /// Refuses to set one column under two of the names that a view has for it.
+    pub(super) fn check_twins<'a>(
         &self,
-        to: &Destination<'t>,
-        all: &[Assignment],
-        place: &Place,
-    ) -> Option<&'t str> {
-        let stored = |slot: Slot| underlying_column(self.catalog, to.id, slot);
-        let is_twin = |other: &&Assignment| {
-            other.slot != place.slot
-                && !matches!(other.value.kind, ExprKind::Store | ExprKind::Default(..))
-                && stored(other.slot) == stored(place.slot)
-        };
-        let twin = all.iter().filter(|_| !to.relation.is_table()).find(is_twin)?;
-        let reaches_table =
-            written_through(self.catalog, to.relation, to.statement).last()?.is_table();
-        reaches_table.then(|| to.relation.columns[twin.slot].name.as_str())
+        to: &Destination,
+        assignments: impl Iterator<Item = &'a Assignment>,
+    ) -> Result<()> {
+        let reached = written_through(self.catalog, to.relation, to.statement).skip(1).last();
+        if !reached.is_some_and(|relation| relation.is_table()) {
+            return Ok(());
+        }
+        let mut assigned = HashMap::new();
+        for Assignment { slot, value } in assignments.filter(|one| one.value.kind != ExprKind::Store) {
+            let earlier = assigned.insert(underlying_column(self.catalog, to.id, *slot), *slot);
+            if let Some(twin) = earlier.filter(|twin| twin != slot) {
+                let [a, b] = [twin, *slot].map(|slot| &to.relation.columns[slot].name);
+                let message = format!("\"{a}\" and \"{b}\" are one column, which is assigned more than once");
+                return Err(Diagnostic::error(Code::DuplicateName, value.span, message).state("42601"));
+            }
+        }
+        Ok(())
     }
 
     /// The server reads all the values before it converts any.
@@ -311,6 +306,7 @@ impl Binder<'_> {
             })?;
             read
         })?;
+        self.check_twins(to, set.columns.iter())?;
         Ok(set)
     }
 

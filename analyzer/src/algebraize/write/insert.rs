@@ -116,6 +116,7 @@ impl Binder<'_> {
             .iter()
             .zip(values)
             .try_for_each(|(place, value)| self.add_assignment(to, &mut all, place, value))?;
+        self.check_twins(to, all.iter().filter(|one| !matches!(one.value.kind, ExprKind::Default(..))))?;
         self.warn_of_omissions(to, &all);
         Ok(all)
     }
