@@ -82,6 +82,8 @@ pub(super) struct Prover<'a> {
     /// The subjects of the enclosing `With` expressions, and the rows of `Any` subqueries.
     pub(super) subjects: Vec<ValueId>,
     pub(super) candidates: Vec<Vec<ValueId>>,
+    /// The keys of grouping sets that an expression may not see as NULL where a set leaves them out.
+    pub(super) folded_keys: HashSet<Term>,
     /// The views that are being read, and what is known of the summarized ones.
     pub(super) open_views: Vec<RelationId>,
     pub(super) view_summaries: HashMap<RelationId, Summary>,
@@ -126,6 +128,7 @@ impl<'a> Prover<'a> {
             effort: 0,
             subjects: Vec::new(),
             candidates: Vec::new(),
+            folded_keys: HashSet::new(),
             open_views: Vec::new(),
             view_summaries: HashMap::new(),
         }

@@ -263,9 +263,10 @@ impl<'a> Prover<'a> {
         };
         let why = self.why("a grouping set leaves this key out", span);
         let mut key = vec![by_set(self, TypeId::INT4, &|set| set.to_string())];
-        for (position, (id, _)) in aggregation.keys.iter().enumerate() {
+        for (position, (id, written)) in aggregation.keys.iter().enumerate() {
             let mut value = keys[position];
             if !sets.iter().all(|set| set.contains(&position)) {
+                value = self.left_out_key(value, written);
                 let grouped =
                     by_set(self, TypeId::BOOL, &|set| sets[set].contains(&position).to_string());
                 value = self.values.padded(value, grouped, why);

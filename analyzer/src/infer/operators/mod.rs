@@ -1,6 +1,7 @@
 //! The facts of each relational operator, from those of its inputs.
 
 mod aggregation;
+mod folded_keys;
 mod foreign_keys;
 mod functions;
 mod joins;

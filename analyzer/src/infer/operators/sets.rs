@@ -75,6 +75,7 @@ impl<'a> Prover<'a> {
         let column = |(a, b): (&ValueId, &ValueId)| {
             let value = self.values.choice(is_left, from_left, *a, *b);
             self.equal_in_both(value, is_left, [*a, *b], equalities);
+            self.pass_on_folding(value, [*a, *b]);
             value
         };
         let values = left.1.iter().zip(&right.1).map(column).collect();

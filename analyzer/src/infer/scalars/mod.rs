@@ -28,7 +28,10 @@ impl<'a> Prover<'a> {
     fn evaluate(&mut self, expr: &'a Expr) -> ValueId {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Column(id) => self.column(*id),
+            ExprKind::Column(id) => {
+                let value = self.column(*id);
+                self.perhaps_folded(value)
+            }
             ExprKind::Param(position) => self.param(*position, expr),
             ExprKind::Null => self.null(expr.ty, self.why("this gives NULL", span)),
             ExprKind::Literal(text) => self.literal(expr.ty, text),

@@ -90,3 +90,13 @@ SELECT (array_agg(id))[1] AS a, (array_agg(id))[2] AS b, (array_agg(editor))[1] 
 -- A subquery is a key however many brackets it is in.
 SELECT (SELECT a.born) FROM authors a GROUP BY GROUPING SETS (((SELECT a.born)), (a.name))
 --> zero_or_more born date?
+
+-- The server can fold a key to a constant, and then no condition sees the NULL of a set that leaves it out.
+SELECT coalesce($1, id) AS k FROM authors GROUP BY ROLLUP (1) HAVING coalesce($1, id) IS NOT NULL
+--> zero_or_more (int4?) k int4?
+SELECT k FROM (SELECT CASE WHEN $1 THEN 0 ELSE id END AS k FROM authors GROUP BY ROLLUP (1) UNION ALL SELECT 1) s WHERE k >= 0
+--> zero_or_more (bool) k int4?
+SELECT coalesce($1, id) AS k FROM authors GROUP BY ROLLUP (1) HAVING GROUPING(coalesce($1, id)) = 0
+--> zero_or_more (int4?) k int4
+SELECT coalesce(mentor, 0) + 1 AS k FROM authors GROUP BY ROLLUP (1) HAVING coalesce(mentor, 0) + 1 IS NOT NULL
+--> zero_or_more k int4
