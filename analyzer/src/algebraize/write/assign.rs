@@ -10,6 +10,7 @@ use crate::algebraize::scope::Clause;
 use crate::catalog::{CastContext, Catalog, Column, ColumnDefault, RelationKind, TypeKind};
 use crate::clauses::Resolution;
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::dialect::WritableViews;
 use crate::ids::{RelationId, Slot, TypeId};
 use crate::span::Span;
 use crate::syntax::ast::{self, Overriding, SetClause};
@@ -246,23 +247,36 @@ impl Binder<'_> {
         Ok(())
     }
 
-    /// Refuses to set one column under two of the names that a view has for it.
-    pub(super) fn check_twins<'a>(
+    /// Refuses to set a column that a view computes, or one column under two of its names in a view.
+    pub(super) fn check_view_columns<'a>(
         &self,
         to: &Destination,
         assignments: impl Iterator<Item = &'a Assignment>,
     ) -> Result<()> {
         let reached = written_through(self.catalog, to.relation, to.statement).skip(1).last();
-        if !reached.is_some_and(|relation| relation.is_table()) {
+        let of_one_table = matches!(self.structure().writes.views, WritableViews::OfOneTable);
+        if !of_one_table || !reached.is_some_and(|relation| relation.is_table()) {
             return Ok(());
         }
         let mut assigned = HashMap::new();
-        for Assignment { slot, value } in assignments.filter(|one| one.value.kind != ExprKind::Store) {
-            let earlier = assigned.insert(underlying_column(self.catalog, to.id, *slot), *slot);
+        for Assignment { slot, value } in
+            assignments.filter(|one| one.value.kind != ExprKind::Store)
+        {
+            let stored = underlying_column(self.catalog, to.id, *slot);
+            if !self.catalog.relation(stored.0).is_table() {
+                let name = &to.relation.columns[*slot].name;
+                let message =
+                    format!("column \"{name}\" is computed by its view, so it cannot be set");
+                return Err(Diagnostic::error(Code::NotAllowed, value.span, message));
+            }
+            let earlier = assigned.insert(stored, *slot);
             if let Some(twin) = earlier.filter(|twin| twin != slot) {
                 let [a, b] = [twin, *slot].map(|slot| &to.relation.columns[slot].name);
-                let message = format!("\"{a}\" and \"{b}\" are one column, which is assigned more than once");
-                return Err(Diagnostic::error(Code::DuplicateName, value.span, message).state("42601"));
+                let message =
+                    format!("\"{a}\" and \"{b}\" are one column, which is assigned more than once");
+                return Err(
+                    Diagnostic::error(Code::DuplicateName, value.span, message).state("42601")
+                );
             }
         }
         Ok(())
@@ -306,7 +320,7 @@ impl Binder<'_> {
             })?;
             read
         })?;
-        self.check_twins(to, set.columns.iter())?;
+        self.check_view_columns(to, set.columns.iter())?;
         Ok(set)
     }
 

@@ -2,7 +2,7 @@
 
 use super::Destination;
 use super::assign::{Place, is_forgiving};
-use crate::algebra::{Assignment, ColumnId, Expr, Op, Rel};
+use crate::algebra::{Assignment, ColumnId, Expr, ExprKind, Op, Rel};
 use crate::algebraize::binder::{Binder, consequence};
 use crate::algebraize::scope::Clause;
 use crate::catalog::{Column, ColumnDefault, RelationKind, TypeKind};
@@ -116,7 +116,10 @@ impl Binder<'_> {
             .iter()
             .zip(values)
             .try_for_each(|(place, value)| self.add_assignment(to, &mut all, place, value))?;
-        self.check_twins(to, all.iter().filter(|one| !matches!(one.value.kind, ExprKind::Default(..))))?;
+        self.check_view_columns(
+            to,
+            all.iter().filter(|one| !matches!(one.value.kind, ExprKind::Default(..))),
+        )?;
         self.warn_of_omissions(to, &all);
         Ok(all)
     }

@@ -117,6 +117,15 @@ fn check_writable(relation: &Relation, write: &ast::Write, views: WritableViews)
             };
             Err(refusal(unwritable).state("55000").help(help))
         }
+        RelationKind::View(plan)
+            if matches!(views, WritableViews::OfOneTable)
+                && !relation.doubted
+                && let Some((list, _)) = plan.writable_source()
+                && list.iter().all(|(_, shown)| shown.column().is_none())
+                && events(&write.action).iter().any(|e| *e != Event::Delete && !redirected(e)) =>
+        {
+            Err(refusal("a view of computed columns only").state("55000"))
+        }
         _ => Ok(()),
     }
 }

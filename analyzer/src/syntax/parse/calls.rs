@@ -7,6 +7,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::syntax::ast::{
     Argument, Call, Expr, ExprKind, OrderItem, Over, QualifiedName, Special, TypeName, WindowSpec,
 };
+use crate::syntax::lexer::Kind;
 
 const CLOCKS: &[&str] =
     &["current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"];
@@ -231,7 +232,9 @@ impl Parser<'_> {
         let partition = partition.unwrap_or_default();
         let span = self.since(start);
         let mut edits = self.parameters.iter().flat_map(|all| all.edits.range(span.range()));
-        let has_parameter = edits.any(|(_, edit)| edit.position.is_some());
+        // Only a query file's parameters are noted, and only there can one be named.
+        let has_parameter = edits.any(|(_, edit)| edit.position.is_some())
+            || self.tokens[first..self.at].iter().any(|token| token.kind == Kind::Param);
         let fingerprint = self.fingerprint(first..self.at);
         Ok(WindowSpec { base, partition, order, frame, has_parameter, fingerprint, span })
     }

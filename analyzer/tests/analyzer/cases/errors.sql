@@ -142,4 +142,10 @@ SELECT sum(author) FILTER (WHERE count(*) > 1) OVER () FROM books GROUP BY autho
 DELETE FROM shelf_names
 --> 55000 wrong-object-kind at shelf_names
 UPDATE pen_names SET name = 'a', pen_name = 'b'
---> 42601 duplicate-name at pen_name
+--> 42601 duplicate-name at 'b'
+UPDATE pen_names SET name = 'a', pen_name = DEFAULT
+--> 42601 duplicate-name at DEFAULT
+UPDATE pen_names SET letters = 3
+--> 0A000 not-allowed at 3
+INSERT INTO initials DEFAULT VALUES
+--> 55000 wrong-object-kind at initials

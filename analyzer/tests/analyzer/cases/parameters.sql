@@ -45,3 +45,7 @@ SELECT rank() OVER (ORDER BY $1::int8), rank() OVER w FROM authors WINDOW w AS (
 --> zero_or_more (int2) rank int8, rank int8
 SELECT DISTINCT rank() OVER (ORDER BY max(id + $1)) FROM authors GROUP BY born ORDER BY rank() OVER (ORDER BY max(id + $1))
 --> zero_or_more (int4) rank int8
+
+-- A call that reads no column shares its type with the other such items of an IN list.
+SELECT 1 IN ($1, count(*)) AS a, 1 IN ($2, sum(id)) AS b, 1 IN ($3, rank() OVER (ORDER BY max(id))) AS c FROM authors GROUP BY name
+--> zero_or_more (int8, int4, int8) a bool, b bool, c bool

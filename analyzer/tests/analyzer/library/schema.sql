@@ -107,7 +107,8 @@ CREATE VIEW dated_authors AS SELECT id, name, born FROM authors WHERE born IS NO
 CREATE VIEW shelf AS SELECT b.id, a.name, e.name AS editor
     FROM books b LEFT JOIN authors a ON a.id = b.author LEFT JOIN authors e ON e.id = b.editor;
 CREATE VIEW shelf_names AS SELECT name FROM shelf;
-CREATE VIEW pen_names AS SELECT id, name, name AS pen_name FROM authors;
+CREATE VIEW pen_names AS SELECT id, name, name AS pen_name, length(name) AS letters FROM authors;
+CREATE VIEW initials AS SELECT left(name, 1) AS initial FROM authors;
 CREATE MATERIALIZED VIEW output AS SELECT author, count(*) AS n, max(isbn) AS isbn FROM books GROUP BY author;
 
 CREATE SEQUENCE ticket;

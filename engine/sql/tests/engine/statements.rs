@@ -14,6 +14,8 @@ fn parameters_take_declared_types_or_those_of_their_places() {
     );
     assert_eq!(statement.columns().unwrap()[0].ty.modifier(), [3]);
     assert_eq!(conn.start(&statement, &[]).unwrap_err().code(), "08P01");
+    let windowed = "SELECT rank() OVER (ORDER BY $1::int8) FROM t WHERE a = $1";
+    assert_eq!(conn.prepare(windowed, &[]).unwrap().params()[0].name(), "integer");
     assert_eq!(conn.prepare("SELECT $2::int", &[]).unwrap_err().code(), "42P18");
     assert_eq!(conn.prepare("SELECT 1; SELECT 2", &[]).unwrap_err().code(), "42601");
     assert!(conn.prepare("-- nothing", &[]).unwrap().is_empty());
