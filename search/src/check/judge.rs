@@ -90,7 +90,10 @@ impl Stage<'_> {
             statement.parameters.iter().zip(&facts.params).map(argument).collect();
         let compared = self.connections().count() == 2 && !statement.marks.has(Marks::LOOSE);
         let written = if compared && statement.writes { tables } else { &[] };
-        let answer = |connection| answer(connection, statement, facts, &arguments, written);
+        // Preparing it again for its parameters' types would slow a run on the engine alone.
+        let describes = self.connections().any(|one| one.backend() == Backend::Postgres);
+        let answer =
+            |connection| answer(connection, statement, facts, &arguments, written, describes);
         let answers = self.connections().map(answer).collect::<Result<Vec<_>>>()?;
         let verdict = contradicted(&answers)
             .and_then(|()| failure(self.vocabulary, statement, &answers))
@@ -133,6 +136,7 @@ fn answer(
     facts: &Facts,
     arguments: &[Argument],
     written: &[Table],
+    describes: bool,
 ) -> Result<Answer> {
     let (backend, mut contradictions, mut tables) = (connection.backend(), Vec::new(), Vec::new());
     let result = unless_fatal(connection.run(&facts.sql, arguments))?;
@@ -148,8 +152,7 @@ fn answer(
     if statement.writes || result.is_err() {
         undo(connection)?;
     }
-    // The engine's parameters are typed by the analyzer itself.
-    if backend == Backend::Postgres && !arguments.is_empty() {
+    if describes && backend.speaks_postgres() && !arguments.is_empty() {
         match unless_fatal(connection.prepare(&facts.sql))? {
             Ok(description) => {
                 contradictions.extend(hold_description(backend, facts, &description))

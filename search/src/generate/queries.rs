@@ -135,6 +135,10 @@ impl Generator<'_> {
             let (sql, attribute) = self.item("group-key", ty, input)?;
             // A constant would be read as a position.
             (self.reads.len() > reads).then_some(())?;
+            // PostgreSQL can fold such a key to a constant, and then loses track of its NULLs.
+            if form.marks.has(Marks::SETS) && sql.column.is_none() {
+                self.marks |= Marks::LOOSE;
+            }
             add(Attribute { key: true, ..attribute }, &sql);
             slots.push((slot, sql.text));
         }
