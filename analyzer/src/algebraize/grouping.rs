@@ -223,14 +223,10 @@ impl Binder<'_> {
         let mut direct: Vec<Expr> =
             aggregates.flat_map(|(_, call)| call.args[..call.direct].to_vec()).collect();
         for expr in above.into_iter().chain(&mut direct) {
-            // Within a larger expression, MariaDB computes a key of ROLLUP again from some row.
-            let recomputes = sets.len() > 1 && self.structure().queries.loose_rollup;
-            let is_window = |part: &Expr| part.column().is_some_and(|id| windows.contains(&id));
-            if recomputes && !is_window(expr) && expr.find(&is_window).is_some() {
-                *expr = unknown_result(expr.clone());
-            }
-            if !recomputes || keys.iter().any(|(_, key)| key.same(expr)) {
-                use_keys(expr, &keys);
+            let is_key = keys.iter().any(|(_, key)| key.same(expr));
+            match sets.len() > 1 && self.structure().queries.loose_rollup && !is_key {
+                true => blur(expr, &keys, windows),
+                false => use_keys(expr, &keys),
             }
             expr.each_column(&mut |id, span| {
                 let own = self.bindings[id.0].level == self.levels.len();
@@ -280,11 +276,36 @@ impl Binder<'_> {
     }
 }
 
-/// Under ROLLUP, MariaDB can compute an expression before the window call that is in it.
-fn unknown_result(expr: Expr) -> Expr {
-    let special = Special { name: "rollup", options: String::new(), nulls: NullRule::Unknown };
-    let (ty, span) = (expr.ty, expr.span);
-    Expr::new(ExprKind::Special(special), vec![expr], ty, span)
+/// A value of which only the type is known, where servers cannot be relied on for more.
+pub(super) fn unknown_result(name: &'static str, like: &Expr) -> Expr {
+    let special = Special { name, options: String::new(), nulls: NullRule::Unknown };
+    Expr::leaf(ExprKind::Special(special), like.ty, like.span)
+}
+
+/// Whether two expressions are the same once their parameters have equal arguments.
+fn may_be_same(a: &Expr, b: &Expr) -> bool {
+    let is_param = |expr: &Expr| matches!(expr.kind, ExprKind::Param(_));
+    let is_given = |expr: &Expr| is_param(expr) || matches!(expr.kind, ExprKind::Literal(_));
+    (is_given(a) && is_given(b) && (is_param(a) || is_param(b)))
+        || (a.kind == b.kind
+            && a.args.len() == b.args.len()
+            && a.args.iter().zip(&b.args).all(|(a, b)| may_be_same(a, b)))
+}
+
+/// Forgets what is uncertain in a row of ROLLUP. A computed key within an expression is NULL there
+/// on MySQL, and computed again on MariaDB. So is any key within a subquery. And MariaDB can compute
+/// an expression before the window call that is in it.
+fn blur(expr: &mut Expr, keys: &[(ColumnId, Expr)], windows: &[ColumnId]) {
+    let is_window = |part: &Expr| part.column().is_some_and(|id| windows.contains(&id));
+    let is_uncertain = match &expr.kind {
+        ExprKind::Column(_) => false,
+        ExprKind::Subquery(subquery) if !subquery.outer.is_empty() => true,
+        _ => keys.iter().any(|(_, key)| may_be_same(key, expr)) || expr.find(&is_window).is_some(),
+    };
+    match is_uncertain {
+        true => *expr = unknown_result("rollup", expr),
+        false => expr.args.iter_mut().for_each(|arg| blur(arg, keys, windows)),
+    }
 }
 
 fn use_keys(expr: &mut Expr, keys: &[(ColumnId, Expr)]) {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::binder::Binder;
 use super::convert::array_of;
 use super::expr::negated_if;
+use super::grouping::unknown_result;
 use super::scope::Clause;
-use crate::algebra::{Expr, ExprKind, Subquery, SubqueryKind};
+use crate::algebra::{Expr, ExprKind, Op, Rel, Subquery, SubqueryKind};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::ids::TypeId;
 use crate::span::Span;
@@ -108,6 +109,22 @@ impl Binder<'_> {
         };
         let right = subquery.columns.iter().enumerate().map(candidate).collect();
         let test = negated_if(all, self.row_comparison(operator, left, right, span)?);
+        if !self.structure().queries.windows_after_in && has_windows(&subquery.rel) {
+            return Ok(unknown_result("windowed", &test));
+        }
         Ok(negated_if(all, subquery_expr(subquery, vec![test], TypeId::BOOL, span)))
+    }
+}
+
+/// Whether a query's own select list has a window call.
+fn has_windows(rel: &Rel) -> bool {
+    match &*rel.op {
+        Op::Window { .. } => true,
+        Op::Projection { input, .. }
+        | Op::Sort { input, .. }
+        | Op::Distinct { input, .. }
+        | Op::Limit { input, .. } => has_windows(input),
+        Op::SetOperation(both) => has_windows(&both.left.rel) || has_windows(&both.right.rel),
+        _ => false,
     }
 }

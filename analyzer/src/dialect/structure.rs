@@ -86,6 +86,8 @@ pub(crate) struct Queries {
     pub(crate) offsets_distinct: bool,
     /// A subquery after IN, ANY or ALL can have a LIMIT.
     pub(crate) limit_after_in: bool,
+    /// Such a subquery can select a window call. MariaDB then gives NULL for the test.
+    pub(crate) windows_after_in: bool,
     /// FOR UPDATE locks the rows that are read, rather than those that are returned.
     pub(crate) locks_sources: bool,
     pub(crate) recursion: Recursion,
@@ -187,6 +189,7 @@ impl Structure {
             negative_limits: false,
             offsets_distinct: true,
             limit_after_in: true,
+            windows_after_in: true,
             locks_sources: false,
             recursion: Recursion::Exact,
             merges_volatile: false,
@@ -226,6 +229,7 @@ impl Structure {
             negative_limits: true,
             offsets_distinct: true,
             limit_after_in: true,
+            windows_after_in: true,
             locks_sources: false,
             recursion: Recursion::Widening,
             merges_volatile: true,
@@ -265,6 +269,7 @@ impl Structure {
             negative_limits: false,
             offsets_distinct: false,
             limit_after_in: false,
+            windows_after_in: false,
             locks_sources: true,
             recursion: Recursion::Stored,
             merges_volatile: true,

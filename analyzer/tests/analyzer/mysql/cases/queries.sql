@@ -40,7 +40,16 @@ SELECT team FROM player GROUP BY team WITH ROLLUP HAVING team IS NOT NULL
 SELECT goals + 1 n FROM player GROUP BY goals + 1 WITH ROLLUP HAVING n * 2 > -5
 --> zero_or_more n bigint?
 
--- MariaDB gets these two wrong.
+SELECT coalesce(goals + 1, 0) a, concat(ifnull(nick, ''), '!') b FROM player GROUP BY goals + 1, ifnull(nick, '') WITH ROLLUP
+--> zero_or_more a bigint, b varchar?
+SELECT ifnull(goals, ?) n FROM player GROUP BY ifnull(goals, ?) WITH ROLLUP
+--> zero_or_more (int, int) n int?
+SELECT if(EXISTS (SELECT 1 FROM team t WHERE t.id = p.team), p.team, 'none') n FROM player p GROUP BY p.team WITH ROLLUP
+--> zero_or_more n varchar?
+
+-- MariaDB gets these wrong.
+SELECT 1 IN (SELECT rank() OVER (ORDER BY id) FROM team) n
+--> exactly_one n bigint?
 SELECT row_number() OVER (ORDER BY u.id) DIV 4 n FROM team t LEFT JOIN team u ON u.id = t.id GROUP BY u.id WITH ROLLUP
 --> zero_or_more n bigint?
 SELECT DISTINCT t.id FROM team t, team u WHERE t.id = 1 LIMIT 5 OFFSET 1
