@@ -276,10 +276,11 @@ impl Binder<'_> {
     }
 }
 
-/// A value of which only the type is known, where servers cannot be relied on for more.
-pub(super) fn unknown_result(name: &'static str, like: &Expr) -> Expr {
+/// Hides what is known of a value, where servers cannot be relied on to give it.
+pub(super) fn unknown_result(name: &'static str, expr: Expr) -> Expr {
     let special = Special { name, options: String::new(), nulls: NullRule::Unknown };
-    Expr::leaf(ExprKind::Special(special), like.ty, like.span)
+    let (ty, span) = (expr.ty, expr.span);
+    Expr::new(ExprKind::Special(special), vec![expr], ty, span)
 }
 
 /// Whether two expressions are the same once their parameters have equal arguments.
@@ -303,7 +304,7 @@ fn blur(expr: &mut Expr, keys: &[(ColumnId, Expr)], windows: &[ColumnId]) {
         _ => keys.iter().any(|(_, key)| may_be_same(key, expr)) || expr.find(&is_window).is_some(),
     };
     match is_uncertain {
-        true => *expr = unknown_result("rollup", expr),
+        true => *expr = unknown_result("rollup", expr.clone()),
         false => expr.args.iter_mut().for_each(|arg| blur(arg, keys, windows)),
     }
 }

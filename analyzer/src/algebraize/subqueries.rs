@@ -109,10 +109,9 @@ impl Binder<'_> {
         };
         let right = subquery.columns.iter().enumerate().map(candidate).collect();
         let test = negated_if(all, self.row_comparison(operator, left, right, span)?);
-        if !self.structure().queries.windows_after_in && has_windows(&subquery.rel) {
-            return Ok(unknown_result("windowed", &test));
-        }
-        Ok(negated_if(all, subquery_expr(subquery, vec![test], TypeId::BOOL, span)))
+        let reliable = self.structure().queries.windows_after_in || !has_windows(&subquery.rel);
+        let found = negated_if(all, subquery_expr(subquery, vec![test], TypeId::BOOL, span));
+        Ok(if reliable { found } else { unknown_result("windowed", found) })
     }
 }
 
