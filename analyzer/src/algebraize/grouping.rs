@@ -217,16 +217,23 @@ impl Binder<'_> {
             };
             Ok((id, binder.each(&args, position)?))
         })?;
-        let mut ungrouped = Vec::new();
+        let (mut ungrouped, mut shown) = (Vec::new(), Vec::new());
         // The direct arguments of an ordered-set aggregate are evaluated once for the group.
         let aggregates = self.level().aggregates.iter();
         let mut direct: Vec<Expr> =
             aggregates.flat_map(|(_, call)| call.args[..call.direct].to_vec()).collect();
         for expr in above.into_iter().chain(&mut direct) {
-            let is_key = keys.iter().any(|(_, key)| key.same(expr));
-            match sets.len() > 1 && self.structure().queries.loose_rollup && !is_key {
-                true => blur(expr, &keys, windows),
-                false => use_keys(expr, &keys),
+            let is_loose = sets.len() > 1 && self.structure().queries.loose_rollup;
+            match keys.iter().position(|(_, key)| key.same(expr)) {
+                None if is_loose => blur(expr, &keys, windows),
+                // MariaDB blanks only the first item that shows a key.
+                Some(key) if is_loose && shown.contains(&key) => {
+                    *expr = unknown_result("rollup", expr.clone());
+                }
+                key => {
+                    shown.extend(key);
+                    use_keys(expr, &keys);
+                }
             }
             expr.each_column(&mut |id, span| {
                 let own = self.bindings[id.0].level == self.levels.len();

@@ -48,6 +48,8 @@ SELECT if(EXISTS (SELECT 1 FROM team t WHERE t.id = p.team), p.team, 'none') n F
 --> zero_or_more n varchar?
 
 -- MariaDB gets these wrong.
+SELECT a FROM (SELECT team a, team b FROM player GROUP BY team WITH ROLLUP) q WHERE b > 0
+--> zero_or_more a int unsigned?
 SELECT 1 IN (SELECT rank() OVER (ORDER BY id) FROM team) n
 --> exactly_one n bigint?
 SELECT row_number() OVER (ORDER BY u.id) DIV 4 n FROM team t LEFT JOIN team u ON u.id = t.id GROUP BY u.id WITH ROLLUP
