@@ -6,8 +6,8 @@ use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
 
 use rusqlite::fallible_iterator::FallibleIterator;
-use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Batch, Connection, Row, Savepoint, Statement, Transaction};
+use rusqlite::types::{Null, ValueRef};
+use rusqlite::{Batch, Connection, Row, Savepoint, Statement, Transaction, ffi};
 
 use super::sqlite;
 use crate::codec::datum::{Datum, Habit};
@@ -72,7 +72,7 @@ async fn run(
     sink: &mut dyn Sink,
 ) -> Result<u64> {
     for (number, value) in (1..=prepared.parameter_count()).zip(values) {
-        prepared.raw_bind_parameter(number, ToSqlOutput::Borrowed(argument(value)))?;
+        bind(prepared, number, value)?;
     }
     let before = connection.total_changes();
     let mut rows = prepared.raw_query();
@@ -84,13 +84,14 @@ async fn run(
     Ok(if connection.total_changes() == before { 0 } else { connection.changes() })
 }
 
-fn argument(value: Datum<'_>) -> ValueRef<'_> {
+/// These are the types that every supported release binds.
+fn bind(prepared: &mut Statement<'_>, number: usize, value: Datum<'_>) -> rusqlite::Result<()> {
     match value {
-        Datum::Null => ValueRef::Null,
-        Datum::Integer(number) => ValueRef::Integer(number),
-        Datum::Real(number) => ValueRef::Real(number),
-        Datum::Text(text) => ValueRef::Text(text),
-        other => ValueRef::Blob(other.bytes()),
+        Datum::Null => prepared.raw_bind_parameter(number, Null),
+        Datum::Integer(integer) => prepared.raw_bind_parameter(number, integer),
+        Datum::Real(real) => prepared.raw_bind_parameter(number, real),
+        Datum::Text(text) => prepared.raw_bind_parameter(number, str::from_utf8(text)?),
+        other => prepared.raw_bind_parameter(number, other.bytes()),
     }
 }
 
@@ -115,15 +116,13 @@ impl DataRow for Row<'_> {
 /// Also for what the driver returns itself, such as a deferred constraint's error from `commit`.
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        let ours = match &error {
-            rusqlite::Error::SqliteFailure(failure, Some(message))
-            | rusqlite::Error::SqlInputError { error: failure, msg: message, .. } => {
-                sqlite::refusal(failure.extended_code, message)
+        // The variants that hold SQLite's code depend on rusqlite's release and features.
+        let failure = std::error::Error::source(&error).and_then(|cause| cause.downcast_ref());
+        let ours = match failure {
+            Some(ffi::Error { extended_code, .. }) => {
+                sqlite::refusal(*extended_code, &error.to_string())
             }
-            rusqlite::Error::SqliteFailure(failure, None) => {
-                sqlite::refusal(failure.extended_code, &failure.to_string())
-            }
-            _ => Error::new(ErrorKind::Driver, error.to_string()),
+            None => Error::new(ErrorKind::Driver, error.to_string()),
         };
         ours.caused_by(error)
     }
