@@ -22,11 +22,10 @@ Examples:
   rowproof drift --database app.db --ignore 'tmp_*'
   rowproof drift --base origin/main --format github")]
 pub(crate) struct Options {
-    /// The database to compare: a postgres://, mysql:// or sqlite: URL, or a file [default: DATABASE_URL]
-    #[arg(long, value_name = "URL")]
-    database: Option<String>,
+    #[command(flatten)]
+    database: DatabaseOption,
     /// Check the queries of this commit, which is deployed, against the present schema
-    #[arg(long, value_name = "GIT_REF", conflicts_with_all = ["database", "allow_pending"])]
+    #[arg(long, value_name = "GIT_REF", conflicts_with_all = ["database", "url", "allow_pending"])]
     base: Option<String>,
     /// Leave out the differences in an object, such as `users.note` or `audit.*`. Repeat it for several
     #[arg(long, value_name = "NAME")]
@@ -54,7 +53,7 @@ pub(crate) fn run(options: &Options, flags: &ProjectOptions, terminal: &mut Term
             (project, report, summary)
         }
         None => {
-            let url = database_url(options.database.as_deref(), ", or pass `--base GIT_REF`")?;
+            let url = options.database.url(", or pass `--base GIT_REF`")?;
             let project = Project::new(configure(flags, &root, Some(drift::dialect_of(&url)))?)?;
             let report = drift::against_database(&project, &url, &settings)?;
             let summary = format!("{url}: {}", of_database(&report));
@@ -80,14 +79,27 @@ fn schema_root(flags: &ProjectOptions) -> Outcome<PathBuf> {
     Ok(Workspace::around(&root)?.schema_owner(&root).unwrap_or(root))
 }
 
-/// The URL of the flag, or else of the environment.
-pub(super) fn database_url(flag: Option<&str>, alternative: &str) -> Outcome<Url> {
-    let variable = std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty());
-    let text = flag.or(variable.as_deref()).ok_or_else(|| {
-        let help = format!("pass `--database URL` or set DATABASE_URL{alternative}");
-        vec![Diagnostic::error("database", "no database is named").with_help(help)]
-    })?;
-    Url::parse(text).map_err(|cause| vec![Diagnostic::error("database", cause.to_string())])
+#[derive(Args)]
+pub(super) struct DatabaseOption {
+    /// The database to read: a postgres://, mysql:// or sqlite: URL, or a file [default: DATABASE_URL]
+    #[arg(long, value_name = "URL")]
+    database: Option<String>,
+    /// A URL without its flag is taken too, since clap's refusal would print its password.
+    #[arg(hide = true, conflicts_with = "database")]
+    url: Option<String>,
+}
+
+impl DatabaseOption {
+    pub(super) fn url(&self, alternative: &str) -> Outcome<Url> {
+        let variable = std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty());
+        let text = self.database.as_ref().or(self.url.as_ref()).or(variable.as_ref()).ok_or_else(
+            || {
+                let help = format!("pass `--database URL` or set DATABASE_URL{alternative}");
+                vec![Diagnostic::error("database", "no database is named").with_help(help)]
+            },
+        )?;
+        Url::parse(text).map_err(|cause| vec![Diagnostic::error("database", cause.to_string())])
+    }
 }
 
 /// The `evident` dialect serves where neither a flag nor a file names one.

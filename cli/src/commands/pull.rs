@@ -8,7 +8,7 @@ use rowproof_analyzer::Dialect;
 use rowproof_project::{CONFIG_FILE, Config, Diagnostic, up_scripts};
 use rowproof_verify::drift::{dialect_of, is_pulled, pull};
 
-use super::drift::{configure, database_url};
+use super::drift::{DatabaseOption, configure};
 use super::generate;
 use crate::open::ProjectOptions;
 use crate::outcome::{Outcome, Status};
@@ -24,16 +24,15 @@ Examples:
   rowproof pull --database postgres://reader@db.example.com/app
   rowproof pull --database app.db --output -")]
 pub(crate) struct Options {
-    /// The database to read: a postgres://, mysql:// or sqlite: URL, or a file [default: DATABASE_URL]
-    #[arg(long, value_name = "URL")]
-    database: Option<String>,
+    #[command(flatten)]
+    database: DatabaseOption,
     /// The file to write, or - for stdout [default: the project's schema file, or 0001_schema.sql in its folder]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
 pub(crate) fn run(options: &Options, flags: &ProjectOptions, terminal: &mut Terminal) -> Outcome {
-    let url = database_url(options.database.as_deref(), "")?;
+    let url = options.database.url("")?;
     let config = configure(flags, &flags.root(), Some(dialect_of(&url)))?;
     let pulled = pull(&config, &url)?;
     terminal.complain(&pulled.warnings);

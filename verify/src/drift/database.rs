@@ -43,9 +43,9 @@ pub fn against_database(project: &Project, url: &Url, options: &Options) -> Resu
         effects.iter().flat_map(|(_, it)| &it.causes).map(|at| &all[*at].name).collect();
     let open = run.shown(all.clone(), &blamed);
 
-    let history = History::replay(project, &all);
+    let history = History::replay(project, counted);
     let (applied, ledger) = run.applied(&history, &open, &blamed);
-    let edits = match applied.contains(&false) {
+    let edits = match applied.contains(&false) && !open.is_empty() {
         true => {
             let earlier = run.differences(&history.only(&applied));
             run.shown(earlier, &blamed).into_iter().filter(|it| covers(&open, &it.name)).collect()

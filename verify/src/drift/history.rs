@@ -13,14 +13,16 @@ pub(super) struct History {
 }
 
 impl History {
-    /// Replays the migrations again, with an eye on the objects that differ.
+    /// Replays the migrations again, with an eye on the objects that differ. If none does, there is
+    /// nothing to ask of the stages, and they are left out.
     pub(super) fn replay(project: &Project, differences: &[Difference]) -> History {
         let mut schema = project.first_schema().clone();
         let scripts: Vec<_> =
             project.migrations().iter().map(|it| (it.clone(), up_script(it.text()))).collect();
         let mut trace = Trace::new(differences.iter().map(|difference| &difference.name));
         let mut stages = vec![schema.clone()];
-        for (number, (_, script)) in scripts.iter().enumerate() {
+        for (number, (_, script)) in scripts.iter().enumerate().filter(|_| !differences.is_empty())
+        {
             trace.apply(&mut schema, number, script);
             stages.push(schema.clone());
         }

@@ -158,6 +158,7 @@ fn a_database_that_cannot_be_read_exits_2_and_shows_no_password() {
             );
         }
     }
+    assert!(!project.run(&["drift", &servers[0]]).exits(2).stderr.contains("hunter2"));
     assert!(!project.path("missing.db").exists());
     Ran::from(project.command(&["drift"]).env_remove("DATABASE_URL")).exits(2);
     let ran = project.run(&["drift", "--dialect", "postgres", "--database", &servers[1]]).exits(2);
