@@ -201,10 +201,14 @@ impl Binder<'_> {
             false => ([">=", "<="], ExprKind::And, ExprKind::Or),
             true => (["<", ">"], ExprKind::Or, ExprKind::And),
         };
-        let operands = self.exprs([subject, low, high])?;
+        let mut operands = self.exprs([subject, low])?;
         let orders: &[[usize; 2]] = if symmetric { &[[1, 2], [2, 1]] } else { &[[1, 2]] };
         let ranges = self.each(orders, |binder, bounds| {
             let tests = binder.each(symbols.iter().zip(bounds), |binder, (symbol, bound)| {
+                // The server reads the upper bound after the first test has typed its parameters.
+                if *bound == operands.len() {
+                    operands.push(binder.expr(high)?);
+                }
                 let (subject, bound) =
                     (binder.reread(&operands[0])?, binder.reread(&operands[*bound])?);
                 binder.compare(symbol, subject, bound, span)

@@ -49,3 +49,7 @@ SELECT DISTINCT rank() OVER (ORDER BY max(id + $1)) FROM authors GROUP BY born O
 -- A call that reads no column shares its type with the other such items of an IN list.
 SELECT 1 IN ($1, count(*)) AS a, 1 IN ($2, sum(id)) AS b, 1 IN ($3, rank() OVER (ORDER BY max(id))) AS c FROM authors GROUP BY name
 --> zero_or_more (int8, int4, int8) a bool, b bool, c bool
+
+-- BETWEEN is two comparisons, one after the other.
+SELECT id FROM authors WHERE id BETWEEN $1 AND $1::int8 + 10
+--> zero_or_more (int4) id int4
