@@ -41,8 +41,9 @@ fn finds_nothing(database: Option<&Url>, statements: u64) -> Tally {
         panic!("{reproduction}");
     }
     assert!(tally.ran * 4 > tally.tried * 3, "{tally}");
-    // MySQL refuses more of the rows that are offered, and its UPDATE returns none.
-    let part = if database.is_some_and(|url| url.backend() == Backend::Mysql) { 3 } else { 2 };
+    // MySQL refuses more of the rows that are offered, and its UPDATE returns none. On SQLite, values
+    // of different classes are compared too, and seldom meet.
+    let part = if database.is_some_and(|url| !url.backend().speaks_postgres()) { 3 } else { 2 };
     assert!(tally.with_rows * part > tally.ran && tally.with_proof * 2 > tally.ran, "{tally}");
     tally
 }
