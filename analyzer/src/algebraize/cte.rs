@@ -149,12 +149,21 @@ impl Binder<'_> {
     /// last columns `*` leaves out.
     pub(super) fn cte_scan(&mut self, name: &Name) -> Result<Option<(Bound, usize)>> {
         let position = |depth: usize| {
-            Some((depth, self.levels[depth].ctes.iter().position(|cte| name.is(&cte.name))?))
+            let mut ctes = self.levels[depth].ctes.iter();
+            Some((depth, ctes.position(|cte| self.catalog.same_name(&name.text, &cte.name))?))
         };
         let Some((depth, at)) = (0..self.levels.len()).rev().find_map(position) else {
             return Ok(None);
         };
         let cte = self.levels[depth].ctes[at].clone();
+        let table = ast::QualifiedName { schema: None, name: name.clone() };
+        if !name.is(&cte.name) && self.catalog.find_relation(&table).is_some() {
+            let message = format!(
+                "this is the table in MySQL, and the WITH query \"{}\" in MariaDB",
+                cte.name
+            );
+            return Err(Diagnostic::error(Code::Unsupported, name.span, message));
+        }
         let recursive = |place: &str| {
             bad_recursion(name.span, format!("\"{}\" cannot refer to itself {place}", name.text))
         };

@@ -27,6 +27,10 @@ impl Binder<'_> {
             StatementKind::Show(None) => {
                 (["name", "setting", "description"].map(text).into(), true, true)
             }
+            StatementKind::Row { columns, text } => {
+                let ty = if *text { TypeId::TEXT } else { TypeId::INT8 };
+                (columns.iter().map(|name| (name.clone(), ty)).collect(), false, false)
+            }
             StatementKind::Call(call) => (self.procedure(call, statement.span)?, false, true),
             StatementKind::Other(query, tables) => {
                 query.as_ref().map(|query| self.typed_query(query)).transpose()?;

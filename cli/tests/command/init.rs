@@ -11,15 +11,18 @@ fn a_fresh_crate_is_ready_for_every_command() {
 
 #[test]
 fn the_examples_in_the_new_files_work() {
-    let sandbox = Sandbox::empty();
-    sandbox.run(&["init"]).exits(0);
-    for path in ["migrations/0001_init.sql", "queries/queries.sql"] {
-        sandbox.write(path, sandbox.read(path).replace("--     ", ""));
+    for dialect in ["postgres", "sqlite", "mysql"] {
+        let sandbox = Sandbox::empty();
+        sandbox.run(&["init", "--dialect", dialect]).exits(0);
+        for path in ["migrations/0001_init.sql", "queries/queries.sql"] {
+            sandbox.write(path, sandbox.read(path).replace("--     ", ""));
+        }
+        assert_eq!(
+            sandbox.run(&["describe", "--format", "json"]).exits(0).json_lines()[0]["name"],
+            "get_user"
+        );
+        assert!(sandbox.read("rowproof.toml").contains(&format!("dialect = \"{dialect}\"")));
     }
-    assert_eq!(
-        sandbox.run(&["describe", "--format", "json"]).exits(0).json_lines()[0]["name"],
-        "get_user"
-    );
 }
 
 #[test]

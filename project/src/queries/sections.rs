@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use rowproof_analyzer::{Code, Dialect, Edition, Schema, split};
 
-/// A `-- name:` line, or sqlc's other form, `/* name: … */`.
+/// A `-- name:` line, or sqlc's other forms, `/* name: … */` and MySQL's `# name:`.
 #[derive(Clone)]
 pub(super) struct Header {
     /// The line without its indentation and ending.
@@ -20,7 +20,7 @@ pub(super) struct Header {
 
 /// Each header with the text below it. The text above the first header comes first, with none.
 pub(super) fn sections(dialect: Dialect, text: &str) -> Vec<(Option<Header>, Range<usize>)> {
-    let headers = headers(text);
+    let headers = headers(dialect, text);
     let mut sections = Vec::new();
     let (mut header, mut start, mut rest) = (None, 0, headers.as_slice());
     loop {
@@ -66,7 +66,8 @@ fn quoted_headers(dialect: Dialect, text: &str, start: usize, headers: &[Header]
 }
 
 fn starts_a_statement(dialect: Dialect, sql: &str) -> bool {
-    let starts = ["select", "insert", "update", "delete", "merge", "with", "values", "call"];
+    let starts =
+        ["select", "insert", "replace", "update", "delete", "merge", "with", "values", "call"];
     split(dialect, sql).statements.first().is_some_and(|first| {
         let word =
             sql[first.range()].split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
@@ -85,11 +86,14 @@ pub(super) fn is_closed(dialect: Dialect, sql: &str) -> bool {
     comments.last().is_some_and(|last| last.start() > sql.len())
 }
 
-fn headers(text: &str) -> Vec<Header> {
+fn headers(dialect: Dialect, text: &str) -> Vec<Header> {
     let offset = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
     let range = |part: &str| offset(part)..offset(part) + part.len();
     let header = |line: &str| {
-        let comment = match line.strip_prefix("--") {
+        let comment = match line
+            .strip_prefix("--")
+            .or(line.strip_prefix('#').filter(|_| dialect == Dialect::Mysql))
+        {
             Some(comment) => comment,
             None => {
                 line.strip_prefix("/*")?.strip_suffix("*/").filter(|inner| !inner.contains("*/"))?

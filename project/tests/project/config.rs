@@ -105,3 +105,11 @@ fn only_the_default_query_folder_may_be_missing() {
     let project = Project::load(folder.path()).unwrap();
     assert_eq!(brief(&project.query_files().unwrap_err()), ["unreadable-file"]);
 }
+
+#[test]
+fn foreign_keys_is_a_switch_for_sqlite() {
+    assert!(!parse("dialect = 'sqlite'").foreign_keys);
+    assert!(parse("dialect = 'sqlite'\nforeign_keys = true").foreign_keys);
+    assert!(errors("dialect = 'sqlite'\nforeign_keys = 'on'").contains("takes `true` or `false`"));
+    assert!(errors("dialect = 'mysql'\nforeign_keys = false").contains("`sqlite` only"));
+}

@@ -222,3 +222,28 @@ fn a_link_back_to_the_folder_is_followed_once() {
     std::os::unix::fs::symlink(".", folder.path().join("migrations/again")).unwrap();
     assert_eq!(folder.load().schema_files().len(), 1);
 }
+
+#[test]
+fn each_tool_has_its_table_in_sqlite_and_mysql_too() {
+    let layouts = [
+        ("1_a.up.sql", "", "_sqlx_migrations, schema_migrations"),
+        ("2024-01-02-000000_a/up.sql", "", "__diesel_schema_migrations"),
+        ("V1__a.sql", "", "refinery_schema_history, flyway_schema_history"),
+        ("1_a.sql", "-- +goose Up", "goose_db_version"),
+        ("1_a.sql", "-- migrate:up", "schema_migrations"),
+        ("1-a.sql", "-- +migrate Up", "gorp_migrations"),
+        ("20240131120000_a/migration.sql", "", "_prisma_migrations"),
+        ("0000_a.sql", "--> statement-breakpoint", "__drizzle_migrations"),
+    ];
+    for dialect in ["sqlite", "mysql"] {
+        for (file, marker, tables) in layouts {
+            let project = Folder::with(&[
+                ("rowproof.toml", &format!("dialect = '{dialect}'")),
+                (&format!("migrations/{file}"), &format!("{marker}\nCREATE TABLE `t` (a int);")),
+            ])
+            .load();
+            assert!(project.diagnostics().is_empty(), "{dialect} {file}");
+            assert!(columns(&project, &format!("t, {tables}")).is_some(), "{dialect} {tables}");
+        }
+    }
+}

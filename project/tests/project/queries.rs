@@ -131,3 +131,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_file_for_mysql_is_read_by_its_rules() {
+    let text = "# name: first :one\nSELECT 'a\\'; -- b' # c;\n;\n-- name: second\nSELECT `;`";
+    let file = QueryFile::parse(Dialect::Mysql, &Source::new("q.sql", text));
+    let found: Vec<_> = file.queries.iter().map(|query| (&*query.name, query.sql.text())).collect();
+    assert_eq!(found, [("first", "SELECT 'a\\'; -- b'"), ("second", "SELECT `;`")]);
+}

@@ -202,7 +202,7 @@ impl<'s> Replay<'s> {
             },
             Definition::Prepare { name, text } => self.prepare(&name, &text),
             Definition::Execute(name) => self.execute_prepared(&name)?,
-            Definition::ExecuteImmediate(text) => self.execute_text(self.text_of(&text))?,
+            Definition::ExecuteImmediate(text) => self.execute_text(self.texts_of(&text))?,
             Definition::Call { name, args } => self.call(&name, &args)?,
             Definition::Compound => self.run_program(p)?,
         }

@@ -18,6 +18,11 @@ pub(crate) enum StatementKind {
     Explain(Box<Statement>, Option<Name>),
     /// The name of a setting, or `None` for SHOW ALL.
     Show(Option<String>),
+    /// One row of integers, or of text, as a pragma gives it.
+    Row {
+        columns: Vec<String>,
+        text: bool,
+    },
     Call(Box<Call>),
     /// A statement that gives no rows, with the query and the tables that it uses.
     Other(Option<Query>, Vec<QualifiedName>),

@@ -19,6 +19,7 @@ mod types;
 mod write;
 
 pub(crate) use parameters::Parameters;
+pub(crate) use shared::everything_from;
 
 use self::grammar::Grammar;
 use super::ast::{Expr, Name, QualifiedName, TypeName};

@@ -46,7 +46,7 @@ pub(super) fn choice(mut args: Vec<Expr>) -> ExprKind {
 }
 
 /// `SELECT * FROM source`
-pub(super) fn everything_from(source: Source, span: Span) -> Query {
+pub(crate) fn everything_from(source: Source, span: Span) -> Query {
     let items = vec![SelectItem::new(Expr::new(ExprKind::Star(Vec::new()), span))];
     let from = vec![FromItem { source: Box::new(source), alias: None, span }];
     Query::new(Body::Select(Box::new(Select { items, from, ..Select::default() })), span)

@@ -2,6 +2,7 @@
 
 mod others;
 mod postgres;
+mod pragmas;
 
 use super::ast::{Body, Query, Statement, StatementKind};
 use super::parse::{Parameters, Parser};

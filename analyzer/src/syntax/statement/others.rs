@@ -9,16 +9,6 @@ use crate::syntax::definitions::{self, Definition};
 use crate::syntax::lexer::Kind;
 use crate::syntax::parse::Parser;
 
-/// The pragmas that give no row when they are set.
-#[rustfmt::skip]
-const QUIET_PRAGMAS: &[&str] = &[
-    "application_id", "auto_vacuum", "automatic_index", "cache_size", "cache_spill",
-    "case_sensitive_like", "cell_size_check", "checkpoint_fullfsync", "defer_foreign_keys",
-    "encoding", "foreign_keys", "fullfsync", "ignore_check_constraints", "legacy_alter_table",
-    "page_size", "query_only", "read_uncommitted", "recursive_triggers",
-    "reverse_unordered_selects", "synchronous", "temp_store", "trusted_schema", "user_version",
-];
-
 /// The first words of MySQL's statements whose columns are the server's choice.
 #[rustfmt::skip]
 const REPORTS: &[&str] = &[
@@ -82,17 +72,8 @@ fn evaluated(values: impl Iterator<Item = Expr>) -> StatementKind {
 }
 
 pub(super) fn sqlite(p: &mut Parser) -> Result<StatementKind> {
-    if p.is("pragma") {
-        let name = if p.peek_at(2).is(".") { 3 } else { 1 };
-        let is_set = p.peek_at(name + 1).kind != Kind::End;
-        let is_quiet = |word: &&str| p.peek_at(name).is(word);
-        let acts = ["optimize", "shrink_memory"].iter().any(is_quiet) && !is_set;
-        if !acts && !(is_set && QUIET_PRAGMAS.iter().any(is_quiet)) {
-            return Err(unknown_columns(p)
-                .help("most pragmas are tables too, as in `SELECT * FROM pragma_user_version()`"));
-        }
-    }
     match p.word() {
+        "pragma" => super::pragmas::pragma(p),
         "explain" => Err(unknown_columns(p)),
         "vacuum" if p.peek_at(1).is("into") || p.peek_at(2).is("into") => {
             while !p.eat("into") {

@@ -25,7 +25,8 @@ pub(in crate::replay::by_name) struct Programs {
     pub(super) variables: HashMap<String, Value>,
     /// The parameters and variables of the running program, known or not.
     pub(super) locals: HashMap<String, Option<Value>>,
-    prepared: HashMap<String, String>,
+    /// Each with every text that it may have.
+    prepared: HashMap<String, Vec<String>>,
     depth: usize,
     steps: usize,
 }
@@ -113,12 +114,12 @@ impl Replay<'_> {
         }
     }
 
-    pub(in crate::replay::by_name) fn text_of(&self, expr: &Expr) -> Option<String> {
-        self.evaluate(expr)?.text()
+    pub(in crate::replay::by_name) fn texts_of(&self, expr: &Expr) -> Option<Vec<String>> {
+        self.evaluate(expr)?.texts()
     }
 
     pub(in crate::replay::by_name) fn prepare(&mut self, name: &Name, text: &Expr) {
-        match self.text_of(text) {
+        match self.texts_of(text) {
             Some(text) => self.programs.prepared.insert(name.text.to_lowercase(), text),
             None => self.programs.prepared.remove(&name.text.to_lowercase()),
         };
@@ -128,19 +129,23 @@ impl Replay<'_> {
         self.execute_text(self.programs.prepared.get(&name.text.to_lowercase()).cloned())
     }
 
-    pub(in crate::replay::by_name) fn execute_text(&mut self, text: Option<String>) -> Result<()> {
-        match text {
-            Some(text) => self.deeper(|replay| {
-                replay.run_inner(
-                    replay.parser(text.trim_end_matches(|c: char| c == ';' || c.is_whitespace())),
-                )
-            }),
-            None => Ok(self.doubt(
-                "it executes a string that depends on more than the schema",
-                &[],
-                true,
-            )),
+    pub(in crate::replay::by_name) fn execute_text(
+        &mut self,
+        texts: Option<Vec<String>>,
+    ) -> Result<()> {
+        match texts.as_deref() {
+            Some([text]) => {
+                let text = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
+                return self.deeper(|replay| replay.run_inner(replay.parser(text)));
+            }
+            Some(texts) => {
+                _ = self.perhaps(self.parser(&texts.join("\n;\n")).remaining(), Flow::Surely)
+            }
+            None => {
+                self.doubt("it executes a string that depends on more than the schema", &[], true)
+            }
         }
+        Ok(())
     }
 
     fn deeper(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::information::Row;
 use crate::replay::by_name::Replay;
-use crate::syntax::ast::{Body, Call, Expr, ExprKind, Query, Source, Test};
+use crate::syntax::ast::{Argument, Body, Call, Expr, ExprKind, Query, Source, Test};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
@@ -13,14 +13,28 @@ pub(super) enum Value {
     Text(String),
     /// The name of the connection's database, which the migrations do not say.
     OwnDatabase,
+    /// One of these strings, by a condition that is unknown.
+    OneOf(Vec<String>),
 }
+
+/// The functions that we evaluate, of which only the first is an aggregate.
+const KNOWN: &[&str] =
+    &["count", "@", "@@", "concat", "database", "if", "lcase", "lower", "schema", "ucase", "upper"];
 
 impl Value {
     pub(super) fn text(&self) -> Option<String> {
         match self {
             Value::Integer(number) => Some(number.to_string()),
             Value::Text(text) => Some(text.clone()),
-            Value::Null | Value::OwnDatabase => None,
+            Value::Null | Value::OwnDatabase | Value::OneOf(_) => None,
+        }
+    }
+
+    /// Every string that it may be.
+    pub(super) fn texts(self) -> Option<Vec<String>> {
+        match self {
+            Value::OneOf(texts) => Some(texts),
+            other => Some(vec![other.text()?]),
         }
     }
 
@@ -46,6 +60,7 @@ fn compare(operator: &str, left: &Value, right: &Value) -> Option<Value> {
     let order = match (left, right) {
         (Value::Null, _) | (_, Value::Null) => return Some(Value::Null),
         (Value::Integer(a), Value::Integer(b)) => a.cmp(b),
+        (Value::OneOf(_), _) => return None,
         _ if left == right => Ordering::Equal,
         // Some names are compared in any case and some are not, and order depends on a collation.
         (Value::Text(a), Value::Text(b))
@@ -157,6 +172,15 @@ impl Replay<'_> {
                 .filter(|_| counts_rows(call))
                 .map(|count| Value::Integer(count as i64));
         }
+        if let ("if", [condition, then, otherwise]) = (name, &call.args[..]) {
+            let value = |arg: &Argument| self.value(&arg.value, scope);
+            return match value(condition).and_then(|condition| condition.truth()) {
+                Some(truth) => value(if truth { then } else { otherwise }),
+                None => {
+                    Some(Value::OneOf([value(then)?.texts()?, value(otherwise)?.texts()?].concat()))
+                }
+            };
+        }
         let args: Vec<Value> =
             call.args.iter().map(|arg| self.value(&arg.value, scope)).collect::<Option<_>>()?;
         let switches = &self.catalog().switches;
@@ -215,9 +239,7 @@ impl Replay<'_> {
             crate::replay::session::walk(&item.expr, &mut |expr| {
                 if let ExprKind::Call(call) = &*expr.kind {
                     counts |= call.name.name.text == "count";
-                    is_unknown |=
-                        !["count", "concat", "@", "@@", "database", "schema", "lower", "upper"]
-                            .contains(&&*call.name.name.text);
+                    is_unknown |= !KNOWN.contains(&&*call.name.name.text);
                 }
             });
         }

@@ -132,6 +132,18 @@ fn foreign_keys_of_sqlite_prove_nothing_unless_the_project_says_so() {
 }
 
 #[test]
+fn only_tables_and_aliases_keep_their_case_in_mysql() {
+    let mut schema = empty(Dialect::Mysql);
+    assert_eq!(schema.apply("CREATE TABLE Shelf (Id int)"), []);
+    let code = |sql| schema.analyze(sql).diagnostics.first().map(|found| found.code.name());
+    assert_eq!(code("WITH Own AS (SELECT s.ID FROM Shelf s) SELECT id FROM own"), None);
+    assert_eq!(code("SELECT id FROM shelf"), Some("unknown-table"));
+    assert_eq!(code("SELECT S.id FROM Shelf s"), Some("unknown-table"));
+    assert_eq!(code("WITH shelf AS (SELECT 1 AS id) SELECT id FROM Shelf"), Some("unsupported"));
+    assert_eq!(code("SELECT id FROM Shelf WHERE id LIKE '%' || 1"), Some("type-mismatch"));
+}
+
+#[test]
 fn the_search_path_names_the_database_of_mysql() {
     let mut schema = empty(Dialect::Mysql);
     schema.set_search_path(&["shop".to_owned()]);

@@ -6,7 +6,7 @@ use crate::span::Span;
 use crate::syntax::ast::{Expr, ExprKind, Name, QualifiedName, Test};
 use crate::syntax::lexer::Kind;
 use crate::syntax::parse::Parser;
-use crate::syntax::parse::shared::{Operators, binary, call, is_null, text};
+use crate::syntax::parse::shared::{Operators, binary, call, is_null, text, unsupported};
 
 /// From the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -147,7 +147,13 @@ fn connective(p: &mut Parser, left: Expr, level: Level) -> Result<ExprKind> {
 fn spell_out_or(p: &mut Parser, span: Span, operands: &[Expr]) {
     let spaced = p.source[span.end()..].starts_with(char::is_whitespace);
     p.respell(span, if spaced { "OR" } else { "OR " });
-    if operands.iter().any(|operand| matches!(*operand.kind, ExprKind::String(_))) {
+    let is_string = |operand: &Expr| match &*operand.kind {
+        ExprKind::Operator { name, right, .. } if name.name.text == "like" => {
+            matches!(*right.kind, ExprKind::String(_))
+        }
+        other => matches!(other, ExprKind::String(_)),
+    };
+    if operands.iter().any(is_string) {
         let warning = Diagnostic::warning(Code::TypeMismatch, span, "in MySQL, `||` means OR");
         p.warnings.push(Diagnostic { sqlstate: None, ..warning.help("join strings with CONCAT") });
     }
@@ -189,6 +195,9 @@ fn named(p: &mut Parser) -> Result<ExprKind> {
     }
     if p.is("@") || p.is("@@") {
         return variable(p);
+    }
+    if p.is("{") {
+        return Err(unsupported(p.span(), "an ODBC escape"));
     }
     if !matches!(p.peek().kind, Kind::Word | Kind::QuotedName) {
         return Err(p.unexpected("an expression"));

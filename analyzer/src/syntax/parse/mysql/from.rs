@@ -69,6 +69,10 @@ fn crossed_with_first(left: FromItem, right: FromItem) -> FromItem {
 
 fn source(p: &mut Parser) -> Result<FromItem> {
     let start = p.span();
+    if p.eat_all(&["{", "oj"]) {
+        let inner = joined(p)?;
+        return p.expect("}").map(|_| FromItem { span: p.since(start), ..inner });
+    }
     let lateral = p.is_all(&["lateral", "("]) && p.eat("lateral");
     if p.is("(") && !lateral && !p.at_parenthesized_query() {
         let inner = p.parenthesized(sources)?.into_iter().reduce(cross_join);
