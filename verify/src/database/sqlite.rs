@@ -1,6 +1,9 @@
 //! SQLite, as rusqlite bundles it.
 
 use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rusqlite::fallible_iterator::FallibleIterator;
@@ -15,7 +18,7 @@ use super::url::Url;
 
 pub(super) fn open(url: &Url) -> Result<Box<dyn Session>> {
     let mut connection = match url.path() {
-        Some(path) => Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+        Some(path) => open_to_read(&path)?,
         None => Connection::open_in_memory()?,
     };
     connection.busy_timeout(PATIENCE)?;
@@ -29,6 +32,21 @@ pub(super) fn open(url: &Url) -> Result<Box<dyn Session>> {
         _ => Authorization::Allow,
     }))?;
     Ok(Box::new(Sqlite { connection, limit: None }))
+}
+
+/// A reader of a closed database in WAL mode would create its `-wal` and `-shm` files, and leave
+/// them there. Without a log the file is whole, and can be read as one that does not change.
+fn open_to_read(path: &Path) -> rusqlite::Result<Connection> {
+    let (mut header, flags) = ([0; 19], OpenFlags::SQLITE_OPEN_READ_ONLY);
+    let is_wal = File::open(path).and_then(|mut file| file.read_exact(&mut header)).is_ok()
+        && header[18] == 2;
+    let full = path.canonicalize().unwrap_or_default().display().to_string();
+    if !is_wal || Path::new(&format!("{full}-wal")).exists() {
+        return Connection::open_with_flags(path, flags);
+    }
+    let escaped = full.replace('%', "%25").replace('?', "%3F").replace('#', "%23");
+    let uri = format!("file:{escaped}?immutable=1");
+    Connection::open_with_flags(uri, flags | OpenFlags::SQLITE_OPEN_URI)
 }
 
 struct Sqlite {

@@ -24,3 +24,11 @@ fn it_replaces_only_its_own_file() {
     pull(&["--schema", "db/schema.sql"]).exits(0);
     assert_eq!(project.read("db/schema.sql"), text);
 }
+
+#[test]
+fn it_leaves_no_file_beside_an_sqlite_database() {
+    let database = Database::with(Kind::Sqlite, "PRAGMA journal_mode = WAL; CREATE TABLE a (id)");
+    let ran = Sandbox::empty().run(&["pull", "--database", &database.url(), "--output", "-"]);
+    assert!(ran.exits(0).stdout.contains("CREATE TABLE a (id);"));
+    assert_eq!(database.path().parent().unwrap().read_dir().unwrap().count(), 1);
+}
