@@ -23,6 +23,8 @@ pub(super) struct Proposal {
     pub(super) resolution: Option<Resolution>,
     /// By slot. A column without a value gets its default in a new row, and is unknown in an old one.
     pub(super) values: Vec<Option<ValueId>>,
+    /// That no conflict turns it into an update. Only then does a foreign key look at it.
+    pub(super) stays: Lit,
     pub(super) span: Span,
 }
 
@@ -200,7 +202,7 @@ impl<'a> Prover<'a> {
 
     /// The row as it is stored. What the constraints say of it is added to `rows`.
     pub(super) fn store(&mut self, proposal: Proposal, rows: &mut Rows) -> Stored {
-        let Proposal { relation, event, span, .. } = proposal;
+        let Proposal { relation, event, stays, span, .. } = proposal;
         let partitioned = matches!(self.catalog.relation(relation).kind, RelationKind::Partitioned);
         let family =
             self.family(relation, !partitioned && (proposal.only || event == Event::Insert));
@@ -256,7 +258,7 @@ impl<'a> Prover<'a> {
             let differs = collating != self.values.term(self.values[value].term).collating;
             row.push(if differs { self.collated(value, collating) } else { value });
         }
-        self.constrain(&family, &row, rows, span);
+        self.constrain(&family, &row, stays, rows, span);
         let mut keys = self.keys(&family, &row, identity, Lit::TRUE, span);
         keys.iter_mut().for_each(|key| key.to.clone_from(&rows.identity));
         // Code that runs between two rows can change the first, and so free its key for the second.

@@ -160,7 +160,7 @@ impl<'a> Prover<'a> {
         let mut rows =
             Rows::new(Vec::new(), if is_sequence { Vec::new() } else { vec![identity] }, nonempty);
         rows.holds.push(real);
-        self.constrain(&family, &row, &mut rows, span);
+        self.constrain(&family, &row, Lit::TRUE, &mut rows, span);
         let keys = self.keys(&family, &row, identity, real, span);
         self.laws.extend(keys);
         for key in stored.iter().flat_map(|summary| &summary.keys) {
@@ -194,11 +194,13 @@ impl<'a> Prover<'a> {
         (rows, row)
     }
 
-    /// Adds what CHECK constraints, generation expressions and MATCH FULL say of a stored row.
+    /// Adds what CHECK constraints, generation expressions and MATCH FULL say of a stored row. The last
+    /// holds only if the row `stays` in the table.
     pub(super) fn constrain(
         &mut self,
         family: &Family<'a>,
         row: &[ValueId],
+        stays: Lit,
         rows: &mut Rows,
         span: Span,
     ) {
@@ -241,7 +243,7 @@ impl<'a> Prover<'a> {
                 let (any, all) =
                     (prover.values.any_null(&columns), prover.values.all_null(&columns));
                 let whole = prover.values.logic.implies(any, all);
-                prover.pending.holds.push(whole);
+                prover.pending.holds.push(prover.values.logic.implies(stays, whole));
             }
         });
     }

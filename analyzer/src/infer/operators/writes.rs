@@ -45,7 +45,7 @@ fn events(write: &Write) -> Vec<Event> {
 
 fn proposal(write: &Write, event: Event, values: Vec<Option<ValueId>>, span: Span) -> Proposal {
     let (Scan { relation, only, .. }, resolution) = (&write.target, write.resolution);
-    Proposal { relation: *relation, only: *only, event, resolution, values, span }
+    Proposal { relation: *relation, only: *only, event, resolution, values, stays: Lit::TRUE, span }
 }
 
 impl<'a> Prover<'a> {
@@ -192,6 +192,7 @@ impl<'a> Prover<'a> {
         &mut self,
         write: &'a Write,
         assignments: &'a [Assignment],
+        stays: Lit,
         rows: &mut Rows,
         span: Span,
     ) -> Stored {
@@ -202,7 +203,7 @@ impl<'a> Prover<'a> {
             vec![None; self.catalog.relation(relation).columns.len()],
             rows,
         );
-        self.store(proposal(write, Event::Insert, values, span), rows)
+        self.store(Proposal { stays, ..proposal(write, Event::Insert, values, span) }, rows)
     }
 
     fn updated(
@@ -227,11 +228,14 @@ impl<'a> Prover<'a> {
         span: Span,
     ) -> Outcome {
         let mut rows = self.rel(source);
+        let clauses = conflict_clauses(write);
+        let upserts = clauses.clone().any(|clause| clause.update.is_some());
+        let stays = if upserts { self.values.unknown() } else { Lit::TRUE };
         let Stored { mut row, mut may_skip, keys } =
-            self.inserted(write, assignments, &mut rows, span);
+            self.inserted(write, assignments, stays, &mut rows, span);
         let mut old = (row.clone(), self.truth(false));
-        let (clauses, proposed) = (conflict_clauses(write), row.clone());
-        if clauses.clone().all(|clause| clause.update.is_none()) {
+        let (proposed, mut fates) = (row.clone(), vec![stays]);
+        if !upserts {
             rows.dependencies.extend(keys);
         }
         // A unique index can itself say to skip a row, unless the statement deals with it.
@@ -248,6 +252,7 @@ impl<'a> Prover<'a> {
                 continue;
             };
             let conflicts = self.values.unknown();
+            fates.push(conflicts);
             let (existing, updated) =
                 self.upsert(write, arbiters, update, &proposed, conflicts, &mut rows, span);
             old = (existing, self.values.flag(conflicts));
@@ -255,6 +260,7 @@ impl<'a> Prover<'a> {
             let either = |(a, b): (&ValueId, ValueId)| self.values.choice(conflicts, old.1, *a, b);
             row = updated.row.iter().zip(row).map(either).collect();
         }
+        rows.holds.push(self.values.logic.any(&fates));
         if may_skip {
             rows.thin();
         }
@@ -355,7 +361,7 @@ impl<'a> Prover<'a> {
             let stored = match &arm.action {
                 MergeAction::Nothing => continue,
                 MergeAction::Insert(assignments) => {
-                    self.inserted(write, assignments, &mut facts, span)
+                    self.inserted(write, assignments, Lit::TRUE, &mut facts, span)
                 }
                 MergeAction::Update(set) => self.updated(write, set, &old, &mut facts, span),
                 MergeAction::Delete => Stored {
