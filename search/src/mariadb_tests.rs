@@ -53,7 +53,10 @@ fn argument(facts: &Facts, position: usize, run: usize) -> Argument {
         _ => &["a", "1", "new", ""],
     };
     let sample = samples[(run + position * (run / 4)) % samples.len()];
-    Argument::typed(&param.ty.name, Some(sample).filter(|_| !(param.optional && run % 3 == 0)))
+    Argument::typed(
+        &param.ty.name,
+        Some(sample).filter(|_| !(param.optional && run.is_multiple_of(3))),
+    )
 }
 
 #[test]
@@ -75,7 +78,8 @@ fn the_server_agrees_with_the_cases_on_empty_and_on_awkward_tables() {
             };
             for run in 0..if facts.params.is_empty() { 1 } else { 8 } {
                 let marks = facts.placeholders.iter();
-                let arguments: Vec<_> = marks.map(|mark| argument(&facts, mark.param, run)).collect();
+                let arguments: Vec<_> =
+                    marks.map(|mark| argument(&facts, mark.param, run)).collect();
                 match server.hold(&facts, &arguments) {
                     Err(error) if !fails_on_the_data(&error) => {
                         server.faults.push(format!("{error}: {sql}"));
@@ -107,7 +111,9 @@ const SAMPLES: &str = r#"
 /// The arguments to try for a letter of the table. The first is the usual one.
 fn candidates(letter: char, name: &str) -> &'static [&'static str] {
     match letter {
-        'a' | 'c' | 'e' => &["@i", "@u", "@n", "@r", "@s", "@x", "@e", "@d", "@dt", "@t", "@j", "@gap_i"],
+        'a' | 'c' | 'e' => {
+            &["@i", "@u", "@n", "@r", "@s", "@x", "@e", "@d", "@dt", "@t", "@j", "@gap_i"]
+        }
         'n' | 'N' => &["@i", "@u", "@b", "@n", "@r", "@s", "@gap_i", "2"],
         'i' | 'v' | 'r' | 'k' => &["2", "@i", "@u", "@n", "@s", "0", "1", "@gap_i"],
         's' | 'S' | 'x' | 'b' => &["@s", "'a'", "@i", "@x", "@e", "@d", "@gap_s"],
@@ -115,7 +121,9 @@ fn candidates(letter: char, name: &str) -> &'static [&'static str] {
         'd' | 'D' | 't' | 'T' => {
             &["now()", "@d", "@dt", "@ts", "@t", "@s", "@i", "'2024-01-31'", "@gap_d"]
         }
-        'f' | 'F' => &["'%f%H%h%I%i%k%l%p%r%S%s%T%%'", "'%Y%y%m%c%d%e%D'", "'%M'", "'%W%j%u'", "@s"],
+        'f' | 'F' => {
+            &["'%f%H%h%I%i%k%l%p%r%S%s%T%%'", "'%Y%y%m%c%d%e%D'", "'%M'", "'%W%j%u'", "@s"]
+        }
         'j' => &["@j", "@s", "@gap_j"],
         'p' => &["'$.a'", "'$[0].b'", "'$'", "@s", "@gap_s"],
         'o' => &["'one'", "'all'", "@s"],
@@ -172,7 +180,8 @@ fn each_function_has_its_type_and_is_null_only_where_it_may_be() {
     // These wait, lock, or need an index, a sequence or a variable.
     let apart = ["sleep", "get_lock", "match", "nextval", "lastval", "@", "@@", ":="];
     let mut server = Server::with(SAMPLES);
-    let rows = FUNCTIONS.lines().filter(|line| !line.starts_with('#') && !line.starts_with("mysql:"));
+    let rows =
+        FUNCTIONS.lines().filter(|line| !line.starts_with('#') && !line.starts_with("mysql:"));
     let mut tried = 0;
     for row in rows {
         let words: Vec<&str> = row.trim_start_matches("mariadb:").split_whitespace().collect();
@@ -181,12 +190,18 @@ fn each_function_has_its_type_and_is_null_only_where_it_may_be() {
             // One argument that the server refuses takes the others with it, so halve the list.
             let (mut waiting, mut ran) = (vec![calls(name, arguments, nulls)], 0);
             while let Some(mut some) = waiting.pop() {
-                let items: Vec<String> = some.iter().map(|call| format!("{call} AS `{call}`")).collect();
-                let sql = format!("SELECT {} FROM sample p, sample q GROUP BY p.i, q.i", items.join(", "));
+                let items: Vec<String> =
+                    some.iter().map(|call| format!("{call} AS `{call}`")).collect();
+                let sql = format!(
+                    "SELECT {} FROM sample p, sample q GROUP BY p.i, q.i",
+                    items.join(", ")
+                );
                 let facts = server.schema.analyze(&sql).facts;
                 match facts.is_some_and(|facts| server.hold(&facts, &[]).is_ok()) {
                     true => ran += some.len(),
-                    false if some.len() > 1 => waiting.extend([some.split_off(some.len() / 2), some]),
+                    false if some.len() > 1 => {
+                        waiting.extend([some.split_off(some.len() / 2), some])
+                    }
                     false => {}
                 }
             }

@@ -150,12 +150,12 @@ pub(crate) struct Writes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Upsert {
     /// The key must be named. A column of `excluded` is in scope without its table too.
-    OnNamedKey,
+    NamedKey,
     /// The last clause need not name a key. The new row is `excluded`.
-    OnConflict,
+    AnyConflict,
     /// On any key. The new row is `VALUES(column)` or has an alias, and the tables of the INSERT's
     /// query stay in scope.
-    OnDuplicateKey,
+    DuplicateKey,
 }
 
 /// The views that can be written to without an INSTEAD OF trigger.
@@ -199,7 +199,7 @@ impl Structure {
             rows_cover_generated: true,
             repeated_targets: false,
             assigns_in_order: false,
-            upsert: Upsert::OnNamedKey,
+            upsert: Upsert::NamedKey,
             wide_returning: true,
             views: WritableViews::OfOneTable,
             stores_verbatim: true,
@@ -239,7 +239,7 @@ impl Structure {
             rows_cover_generated: false,
             repeated_targets: true,
             assigns_in_order: false,
-            upsert: Upsert::OnConflict,
+            upsert: Upsert::AnyConflict,
             wide_returning: false,
             views: WritableViews::None,
             stores_verbatim: false,
@@ -279,7 +279,7 @@ impl Structure {
             rows_cover_generated: true,
             repeated_targets: true,
             assigns_in_order: true,
-            upsert: Upsert::OnDuplicateKey,
+            upsert: Upsert::DuplicateKey,
             wide_returning: false,
             views: WritableViews::OfJoins,
             stores_verbatim: false,

@@ -138,7 +138,7 @@ fn execute(
 }
 
 fn columns(statement: &Statement<'_>) -> Vec<Column> {
-    let names = statement.column_names().into_iter();
+    let names = statement.column_names();
     names.map(|name| Column { name: name.to_owned(), ty: String::new() }).collect()
 }
 

@@ -34,7 +34,7 @@ impl Binder<'_> {
         let form = self.structure().writes.upsert;
         self.level().ranges = vec![to.range.clone()];
         let arbiters = match &conflict.arbiter {
-            Arbiter::Any if conflict.update.is_some() && form == Upsert::OnNamedKey => {
+            Arbiter::Any if conflict.update.is_some() && form == Upsert::NamedKey => {
                 let message = "ON CONFLICT DO UPDATE must name a constraint or the columns of one";
                 Err(Diagnostic::error(Code::Syntax, conflict.span, message))
             }
@@ -70,9 +70,9 @@ impl Binder<'_> {
         let (excluded, range) = self.row_of(to.id, conflict.span);
         let range = Range { name: Some("excluded".into()), table: None, rowid: None, ..range };
         let in_scope = match form {
-            Upsert::OnNamedKey => vec![Range { hidden: [].into(), ..range }],
-            Upsert::OnConflict => vec![Range { qualified_only: true, ..range }],
-            Upsert::OnDuplicateKey => {
+            Upsert::NamedKey => vec![Range { hidden: [].into(), ..range }],
+            Upsert::AnyConflict => vec![Range { qualified_only: true, ..range }],
+            Upsert::DuplicateKey => {
                 let alias = self.row_alias(to, columns, &range)?;
                 self.level().proposed = Some(range);
                 // The target hides a table of the query that has its name.
@@ -115,8 +115,7 @@ impl Binder<'_> {
         call: &ast::Call,
         span: Span,
     ) -> Result<Option<Expr>> {
-        let (Upsert::OnDuplicateKey, [arg]) = (self.structure().writes.upsert, &call.args[..])
-        else {
+        let (Upsert::DuplicateKey, [arg]) = (self.structure().writes.upsert, &call.args[..]) else {
             return Ok(None);
         };
         let ast::ExprKind::Column(names) = &*arg.value.kind else { return Ok(None) };

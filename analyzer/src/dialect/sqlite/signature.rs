@@ -24,8 +24,11 @@ pub(super) struct Signature {
     pub(super) traits: CallTraits,
     /// The row applies only to arguments that pass this.
     pub(super) guard: Option<Guard>,
-    pub(super) needs: Option<(fn() -> Requirement, &'static str)>,
+    pub(super) needs: Option<Need>,
 }
+
+/// What the arguments must meet for the call to have a value, also in words.
+type Need = (fn() -> Requirement, &'static str);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {

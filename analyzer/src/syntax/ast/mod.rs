@@ -74,7 +74,7 @@ pub(crate) struct TypeName {
     /// The numbers in parentheses. An interval with fields has their mask first.
     pub(crate) modifier: Vec<i32>,
     pub(crate) array: bool,
-    pub(crate) details: TypeDetails,
+    pub(crate) details: Box<TypeDetails>,
     pub(crate) span: Span,
 }
 
@@ -100,6 +100,6 @@ impl TypeName {
     }
 
     pub(crate) fn new(name: QualifiedName, modifier: Vec<i32>, span: Span) -> Self {
-        TypeName { name, modifier, array: false, details: TypeDetails::default(), span }
+        TypeName { name, modifier, array: false, details: Box::default(), span }
     }
 }

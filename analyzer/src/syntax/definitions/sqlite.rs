@@ -148,7 +148,10 @@ fn table(p: &mut Parser, new: NewName) -> Result<Definition> {
     }
     if query.is_none() && !p.at_end() {
         p.list(|p| match p.expect_any(&["strict", "without"])? {
-            "strict" => Ok(options.strict = true),
+            "strict" => {
+                options.strict = true;
+                Ok(())
+            }
             _ => p.expect("rowid").map(|_| options.without_rowid = true),
         })?;
     }

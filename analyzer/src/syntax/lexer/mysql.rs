@@ -149,7 +149,7 @@ impl<'a> Lexer<'a> {
         }
         self.at = start;
         let name = self.unquoted_name();
-        match self.text[start..self.at].as_bytes() {
+        match &self.text.as_bytes()[start..self.at] {
             [b'0', b'x', digits @ ..] if all(digits, u8::is_ascii_hexdigit) => {
                 let padding = if digits.len() % 2 == 0 { "" } else { "0" };
                 (Kind::Bits, format!("x{padding}{}", &name.1[2..]).into())

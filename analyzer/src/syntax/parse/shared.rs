@@ -176,7 +176,7 @@ impl Parser<'_> {
     /// `a`, `t.a` or `schema.t.a`.
     pub(super) fn column_reference(&mut self) -> Result<Expr> {
         let start = self.span();
-        if !self.at_name() && !(self.peek().kind == Kind::Word && self.at_qualifier()) {
+        if !(self.at_name() || self.peek().kind == Kind::Word && self.at_qualifier()) {
             return Err(self.name().err().unwrap_or_else(|| self.unexpected("an expression")));
         }
         let mut names = vec![self.label()?];

@@ -92,7 +92,7 @@ fn disagreement(database: &mut Connection, sql: &str) -> Option<String> {
         return database.prepare(sql).is_ok().then(|| "SQLite takes it".to_owned());
     };
     let names: Vec<String> = match database.prepare(&facts.sql) {
-        Ok(prepared) => prepared.column_names().into_iter().map(str::to_owned).collect(),
+        Ok(prepared) => prepared.column_names().map(str::to_owned).collect(),
         Err(error) => return Some(format!("SQLite refuses it: {error}")),
     };
     if !facts.columns.iter().map(|column| &column.name).eq(&names) {
@@ -147,10 +147,12 @@ fn a_database_that_differs_from_the_schema_is_noticed() {
 
 #[test]
 fn a_declared_type_follows_its_values() {
-    let sql = "SELECT paid, coalesce(paid, TRUE), paid + 1, id = 1, max(joined), nick, nick || '', email
+    let sql =
+        "SELECT paid, coalesce(paid, TRUE), paid + 1, id = 1, max(joined), nick, nick || '', email
         FROM sailor WHERE joined > ? AND paid IN (?...)";
     let facts = SCHEMA.analyze(sql).facts.unwrap();
-    let declared: Vec<_> = facts.columns.iter().map(|column| column.ty.declared.as_deref()).collect();
+    let declared: Vec<_> =
+        facts.columns.iter().map(|column| column.ty.declared.as_deref()).collect();
     let (flag, moment) = (Some("BOOLEAN"), Some("DATETIME"));
     assert_eq!(declared, [flag, flag, None, flag, moment, Some("VARCHAR"), None, None]);
     assert_eq!(facts.params[0].ty.declared.as_deref(), moment);
@@ -162,8 +164,12 @@ fn a_declared_type_follows_its_values() {
 fn each_placeholder_knows_its_parameter() {
     let sql = "SELECT '?' FROM sailor WHERE (:é IS NULL OR nick = :é) AND id IN (:ids...) LIMIT :n";
     let facts = SCHEMA.analyze(sql).facts.unwrap();
-    assert_eq!(facts.sql, "SELECT '?' FROM sailor WHERE (? IS NULL OR nick = ?) AND id IN (?) LIMIT ?");
-    let marks: Vec<_> = facts.placeholders.iter().map(|one| (one.param, one.range.clone())).collect();
+    assert_eq!(
+        facts.sql,
+        "SELECT '?' FROM sailor WHERE (? IS NULL OR nick = ?) AND id IN (?) LIMIT ?"
+    );
+    let marks: Vec<_> =
+        facts.placeholders.iter().map(|one| (one.param, one.range.clone())).collect();
     assert_eq!(marks, [(0, 30..31), (0, 50..51), (1, 64..65), (2, 73..74)]);
 }
 

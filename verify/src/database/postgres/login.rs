@@ -11,7 +11,7 @@ use postgres_protocol::authentication::sasl::{self, ChannelBinding, ScramSha256}
 use postgres_protocol::message::backend::Message;
 use postgres_protocol::message::frontend;
 
-use super::wire::{Patience, Stream, Wire, not_postgres, reported};
+use super::wire::{Encrypted, Patience, Stream, Wire, not_postgres, reported};
 use crate::database::error::{Error, Fault, Result};
 use crate::database::session::{PATIENCE, POLL};
 use crate::database::url::Url;
@@ -128,7 +128,7 @@ impl Login<'_> {
     }
 
     #[cfg(feature = "tls")]
-    fn encrypt(&self, stream: Box<dyn Stream>) -> Result<(Box<dyn Stream>, Option<Vec<u8>>)> {
+    fn encrypt(&self, stream: Box<dyn Stream>) -> Result<Encrypted> {
         let file = |name: &str, fallback: &str| {
             self.url.option(&[name]).map(str::to_owned).or_else(|| variable(fallback))
         };
@@ -144,7 +144,7 @@ impl Login<'_> {
     }
 
     #[cfg(not(feature = "tls"))]
-    fn encrypt(&self, _: Box<dyn Stream>) -> Result<(Box<dyn Stream>, Option<Vec<u8>>)> {
+    fn encrypt(&self, _: Box<dyn Stream>) -> Result<Encrypted> {
         Err(Error::connection("this build has no TLS"))
     }
 

@@ -16,7 +16,7 @@ use rustls::{
 };
 use sha2::{Digest, Sha256, Sha384, Sha512};
 
-use super::wire::{Patience, Stream};
+use super::wire::{Encrypted, Patience, Stream};
 use crate::database::error::{Error, Result};
 
 pub(super) struct Options<'a> {
@@ -28,12 +28,12 @@ pub(super) struct Options<'a> {
     pub(super) key: Option<String>,
 }
 
-/// Shakes hands. It gives the stream, and the hash that binds a login to it.
+/// Shakes hands.
 pub(super) fn start(
     mut stream: Box<dyn Stream>,
     options: &Options<'_>,
     patience: Patience,
-) -> Result<(Box<dyn Stream>, Option<Vec<u8>>)> {
+) -> Result<Encrypted> {
     #[allow(deprecated, reason = "the other provider is a C library that takes minutes to build")]
     let provider = Arc::new(crypto::ring::default_provider());
     let verifier = Verifier {

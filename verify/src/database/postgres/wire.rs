@@ -16,6 +16,9 @@ pub(super) trait Stream: Read + Write + Send {}
 
 impl<T: Read + Write + Send> Stream for T {}
 
+/// A stream with TLS, and the hash that binds a login to it.
+pub(super) type Encrypted = (Box<dyn Stream>, Option<Vec<u8>>);
+
 /// What ends a wait.
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
