@@ -164,6 +164,14 @@ impl<'a> Rounds<'a> {
 
     /// Why the runs so far do not verify the query.
     fn shortcoming(&self) -> Option<String> {
+        // Rows that stay clear of what the database lacks say nothing of those that reach it. The
+        // same SQLSTATE also comes with a bad value, as in "cannot convert NaN to integer".
+        let mut errors = self.failures.values().map(|(_, error)| error);
+        let lack = errors
+            .find(|it| it.kind == Fault::Unsupported && it.message.ends_with(" is not supported"));
+        if let Some(error) = lack {
+            return Some(format!("it cannot run: {error}"));
+        }
         let is_read = |table: &RelationId| {
             self.reach.relations.contains(table) && !self.reach.hidden_tables.contains(table)
         };

@@ -122,6 +122,7 @@ fn what_shows_nothing_is_not_verified() {
         DELETE FROM users WHERE md5(name) = name
         SELECT 1 / (id - id) FROM users UNION ALL SELECT 1 / 0
         SELECT 1::money
+        SELECT CASE WHEN bio IS NULL THEN '' ELSE ts_headline('german', bio, 'a') END FROM users
         COMMIT";
     let ran = verify(Backend::Engine, SCHEMA, queries).exits(0);
     let reasons = [
@@ -129,6 +130,7 @@ fn what_shows_nothing_is_not_verified() {
         "it never wrote a row",
         "it failed every time: division by zero",
         "the embedded engine cannot run it",
+        "it cannot run: text search configuration",
         "it was not run",
     ];
     assert_eq!(verdicts(&ran).len(), reasons.len());
