@@ -270,7 +270,8 @@ impl<'a> Sketch<'a> {
             "~" | "~*" | "regexp" => pattern.clone(),
             "?" => {
                 let member = self.unknowns.field(*id, pattern);
-                return self.unknowns.set_null(*id, false) && self.unknowns.set_null(member, false);
+                self.unknowns.change(member).is_present = true;
+                return self.unknowns.set_null(*id, false);
             }
             _ => return self.compare(left, "=", right, is_check),
         };

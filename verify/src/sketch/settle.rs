@@ -301,6 +301,8 @@ impl Settler<'_, '_> {
                         json_string(name),
                         self.document(*field, depth + 1)
                     ));
+                } else if self.sketch.unknowns.get(*field).is_present {
+                    members.push(format!("{}: null", json_string(name)));
                 }
             }
             return format!("{{{}}}", members.join(", "));

@@ -28,6 +28,8 @@ pub(super) struct Unknown {
     pub(super) source: Option<String>,
     /// Something depends on which value it gets.
     pub(super) is_tied: bool,
+    /// As a member of a JSON object, it is written even if it is NULL.
+    pub(super) is_present: bool,
 }
 
 /// The unknown is above or below a constant, plus some ranks. No `text` is the present time.
@@ -122,6 +124,7 @@ impl Unknowns {
             is_serial,
             source,
             is_tied,
+            is_present: false,
         });
         leader
     }
@@ -259,6 +262,7 @@ impl Unknowns {
         kept.bounds.extend(gone.bounds);
         kept.is_key |= gone.is_key;
         kept.is_serial |= gone.is_serial;
+        kept.is_present |= gone.is_present;
         let mut parts = Vec::new();
         for (ours, theirs) in [(&mut kept.length, gone.length), (&mut kept.element, gone.element)] {
             parts.extend(ours.zip(theirs));

@@ -107,6 +107,14 @@ fn wrong_overrides_are_refuted_on_mysql() {
 }
 
 #[test]
+fn a_json_member_that_is_there_may_be_null() {
+    let schema = "CREATE TABLE notes (id int PRIMARY KEY, body jsonb NOT NULL);";
+    let query = "SELECT body ->> 'k' AS \"x!\" FROM notes WHERE body ? 'k'";
+    let ran = verify(Backend::Engine, schema, query).exits(1);
+    assert_eq!(verdicts(&ran), ["contradicted"], "{}", ran.transcript());
+}
+
+#[test]
 fn right_overrides_stand() {
     let queries = "
         SELECT title AS \"x!\" FROM posts WHERE state = 'live'
