@@ -93,14 +93,17 @@ pub(super) fn read(
         p.eat_all(&["if", "exists"]);
         let Ok((name, _)) = p.table_name() else { return Ok(found) };
         let mut in_column = p.is("alter");
+        // How far into an action this is. Past `ALTER COLUMN name`, `set` may be a name.
+        let mut place = 0_usize;
         while !p.at_end() {
             let owner = match p.word() {
-                "set" if in_column => Some(kind("column")),
-                "set" => Some(Owner::Altered(name.clone())),
+                "set" if in_column && place <= 3 => Some(kind("column")),
+                "set" if place == 0 => Some(Owner::Altered(name.clone())),
                 "with" => Some(kind("btree")),
                 _ => None,
             };
             in_column = if p.is(",") { p.peek_at(1).is("alter") } else { in_column };
+            place = if p.is(",") { 0 } else { place + 1 };
             p.skip();
             found.extend(list(p, owner)?);
         }
