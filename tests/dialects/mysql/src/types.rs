@@ -157,6 +157,8 @@ fn expressions_are_read_by_value(db: &mut Db) {
     assert_eq!((row.exact, &row.member), (Decimal::new(1_000_000_000_000_000_003, 19), &json!(1)));
     assert_eq!(format!("{} {}", row.tomorrow, row.since), "2025-03-01 2025-01-01");
     assert_eq!((row.nil, &*row.variable), (None, "+00:00"));
+    let any = db.run(sql!(r#"SELECT @@lc_messages AS "setting!""#));
+    assert_eq!(any, AnyValue::Text("en_US".into()));
     let sums = db.run(sql!(r#"SELECT sum(whole) AS "a!", sum(whole) AS "b!: i64" FROM kinds"#));
     assert_eq!((sums.a, sums.b), (Decimal::from(3), 3));
     assert!(db.run(sql!("SELECT :x? IS NULL AS absent", x = None)));

@@ -151,7 +151,8 @@ impl Replay<'_> {
     fn deeper(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.programs.steps += 1;
         if self.programs.depth == MOST_DEPTH || self.programs.steps > MOST_STEPS {
-            return Ok(self.doubt("it runs too much code", &[], true));
+            self.doubt("it runs too much code", &[], true);
+            return Ok(());
         }
         self.programs.depth += 1;
         let outcome = run(self);
@@ -167,7 +168,8 @@ impl Replay<'_> {
         let found = self.find_routine(name, true).map(|id| self.catalog().function(id).clone());
         let Some((procedure, body)) = found.and_then(|found| Some((found.clone(), found.body?)))
         else {
-            return Ok(self.doubt("it calls a procedure that no migration has made", &[], true));
+            self.doubt("it calls a procedure that no migration has made", &[], true);
+            return Ok(());
         };
         let values = args.iter().map(|arg| self.evaluate(arg)).chain(std::iter::repeat(None));
         let locals = procedure.params.iter().map(|param| param.name.clone()).zip(values).collect();
