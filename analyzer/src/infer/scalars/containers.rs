@@ -68,11 +68,12 @@ impl<'a> Prover<'a> {
     pub(super) fn null_test(&mut self, subject: ValueId, wanted: bool, span: Span) -> Lit {
         let (term, null) = (self.values[subject].term, self.values[subject].null);
         let ty = self.values.term(term).ty;
-        if wanted && self.rules.semantics.zero_passes_for_null(ty) && self.is_declared_set(subject)
-        {
+        // Under a NOT, the server rewrites `IS NOT NULL` to `IS NULL`, so neither is sure of a zero.
+        if self.rules.semantics.zero_passes_for_null(ty) && self.is_declared_set(subject) {
             let finite = self.all_finite(&[subject]);
             let passes = self.values.perhaps(!finite);
-            return self.values.logic.or(null, passes);
+            let found = self.values.logic.or(null, passes);
+            return if wanted { found } else { !found };
         }
         let fields: Vec<ValueId> =
             match (self.values.term(term).kind.clone(), self.catalog.composite(ty)) {

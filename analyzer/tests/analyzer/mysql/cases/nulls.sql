@@ -29,6 +29,8 @@ SELECT DATE '2024-01-31' a, cast('2024-01-32' AS DATE) b, cast(email AS DATE) c,
 --> zero_or_more a date, b date?, c date?, d bigint
 SELECT id FROM player WHERE born IS NULL
 --> zero_or_more id bigint
+SELECT id FROM player WHERE NOT (born IS NOT NULL)
+--> zero_or_more id bigint
 SELECT id FROM player WHERE goals IS NULL
 --> exactly_zero id bigint
 
