@@ -83,7 +83,9 @@ impl Binder<'_> {
             }
             _ => Vec::new(),
         };
-        let sides = (!using.is_empty()).then(|| [left_columns.clone(), right_columns.clone()]);
+        // A natural join is arranged as one even if its sides share no name.
+        let merges = !using.is_empty() || matches!(join.condition, JoinCondition::Natural);
+        let sides = merges.then(|| [left_columns.clone(), right_columns.clone()]);
         if !using.is_empty() {
             let tests = self.each(&using, |binder, name| {
                 binder.observe_using(name, [&left_columns, &right_columns]);

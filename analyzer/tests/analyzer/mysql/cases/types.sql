@@ -44,5 +44,7 @@ SELECT * FROM setting a JOIN setting b USING (hint, Name)
 --> zero_or_more name varchar, hint varchar, value varchar?, value varchar?
 SELECT * FROM visit v RIGHT JOIN message m USING (id)
 --> zero_or_more id int, body varchar?, tag varchar?, player bigint?, note text?
+SELECT * FROM visit NATURAL RIGHT JOIN setting
+--> zero_or_more name varchar, value varchar?, hint varchar?, id int?, player bigint?, note text?
 SELECT revision FROM player JOIN setting ON name = nick
 --> zero_or_more revision int
