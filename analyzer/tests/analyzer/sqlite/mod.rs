@@ -145,6 +145,26 @@ fn a_database_that_differs_from_the_schema_is_noticed() {
     }
 }
 
+/// The answer to a statement under a schema of its own, which SQLite must not contradict.
+fn confirmed(script: &str, sql: &str) -> Vec<(String, bool)> {
+    let mut schema = Schema::new(Dialect::Sqlite, Edition::First);
+    assert_eq!(schema.apply(script), []);
+    let facts = schema.analyze(sql).facts.unwrap();
+    assert_eq!(contradiction(&mut database(script), &facts, 0), None);
+    facts.columns.iter().map(|column| (column.ty.name.to_string(), column.nullable())).collect()
+}
+
+#[test]
+fn a_full_text_column_that_is_not_indexed_holds_anything() {
+    for module in ["fts5(body, id UNINDEXED)", "fts4(body, id, notindexed=id)"] {
+        let script = format!(
+            "CREATE VIRTUAL TABLE found USING {module}; INSERT INTO found VALUES ('ann', 7);"
+        );
+        let columns = confirmed(&script, "SELECT body, id FROM found");
+        assert_eq!(columns, [("text".to_owned(), true), ("any".to_owned(), true)]);
+    }
+}
+
 #[test]
 fn a_declared_type_follows_its_values() {
     let sql =

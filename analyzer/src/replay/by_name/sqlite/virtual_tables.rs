@@ -12,8 +12,19 @@ use crate::syntax::definitions::{Column, Key, KeyKind, NewName, Options};
 /// Each column's name and type, and then the names of the hidden ones.
 type Columns<'a> = (Vec<(&'a str, &'a str)>, Vec<&'a str>);
 
+/// Whether a full-text table only stores this column, which is how it holds ids and other numbers.
+fn is_unindexed(column: &str, args: &[Vec<String>]) -> bool {
+    let is = |word: &String, wanted: &str| word.eq_ignore_ascii_case(wanted);
+    args.iter().any(|arg| match &arg[..] {
+        [name, mark] => is(name, column) && is(mark, "unindexed"),
+        [option, _, name] => is(option, "notindexed") && is(name, column),
+        _ => false,
+    })
+}
+
 fn columns<'a>(module: &str, table: &'a str, args: &'a [Vec<String>]) -> Option<Columns<'a>> {
-    let texts = |names: &[&'a str]| names.iter().map(|name| (*name, "TEXT")).collect();
+    let text = |name: &'a str| (name, if is_unindexed(name, args) { "" } else { "TEXT" });
+    let texts = |names: &[&'a str]| names.iter().copied().map(text).collect();
     let counts = |names: &[&'a str]| {
         let ty = |name| if matches!(name, "term" | "col") { "TEXT" } else { "INTEGER" };
         names.iter().map(|name| (*name, ty(*name))).collect()
