@@ -118,8 +118,13 @@ impl<'a> Prover<'a> {
             let opaque = !family.table.is_table()
                 && event != Event::Insert
                 && self.rules.structure.writes.views == WritableViews::None;
+            // A virtual table whose rowid is one of its columns fills it in after RETURNING has read it.
+            let fills_late = event == Event::Insert
+                && family.table.engine.is_some()
+                && family.table.rowid.is_some_and(|slot| !family.table.columns[slot].hidden);
             if doubted
                 || opaque
+                || fills_late
                 || family.table.rules.iter().any(|rule| rule.instead && rule.event == event)
             {
                 break;

@@ -166,6 +166,13 @@ fn a_full_text_column_that_is_not_indexed_holds_anything() {
 }
 
 #[test]
+fn an_r_tree_returns_no_id_for_a_new_row() {
+    let script = "CREATE VIRTUAL TABLE area USING rtree(id, low, high);";
+    let columns = confirmed(script, "INSERT INTO area (low, high) VALUES (1.5, 2.5) RETURNING id");
+    assert_eq!(columns, [("integer".to_owned(), true)]);
+}
+
+#[test]
 fn a_declared_type_follows_its_values() {
     let sql =
         "SELECT paid, coalesce(paid, TRUE), paid + 1, id = 1, max(joined), nick, nick || '', email
