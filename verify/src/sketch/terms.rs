@@ -304,7 +304,10 @@ impl<'a> Sketch<'a> {
                 return Term::Now;
             }
             (_, _, Some(id)) if is_clock && self.subject.dialect != Dialect::Postgres => {
-                self.unknowns.restrict(id, &Kind::Timestamp);
+                // Text that is no time makes these functions give NULL.
+                if self.chance(0.7) {
+                    self.unknowns.restrict(id, &Kind::Timestamp);
+                }
             }
             (_, [Term::Unknown(id, _), ..], _) if LENGTHS.contains(&name) => {
                 return self.unknowns.length(*id).into();

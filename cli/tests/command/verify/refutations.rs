@@ -167,3 +167,9 @@ fn files_pick_the_queries_and_the_seed_picks_the_rows() {
     assert_eq!(first, output("1"));
     assert!(["2", "3", "4"].iter().any(|seed| output(seed) != first));
 }
+
+#[test]
+fn text_that_is_read_as_a_date_may_be_none() {
+    let (schema, sql) = ("CREATE TABLE t (d TEXT NOT NULL)", r#"SELECT date(d) AS "a!" FROM t"#);
+    assert_eq!(verdicts(&verify(Backend::Sqlite, schema, sql).exits(1)), ["contradicted"]);
+}
