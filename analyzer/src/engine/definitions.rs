@@ -73,9 +73,12 @@ impl Definer {
         with_deep_stack(|| {
             let mut catalog = before.clone();
             let target = target(before, definition)?;
-            definition.clauses.parameters.iter().try_for_each(|list| list.check(before))?;
             let (statement, span) = ((*definition.ast).clone(), Span::new(0, text.len()));
             replay::define(&mut catalog, &mut self.0, statement, span)?;
+            // IF NOT EXISTS skips the whole statement.
+            if definition.tag.starts_with("ALTER") || catalog.relations.changed().next().is_some() {
+                definition.clauses.parameters.iter().try_for_each(|list| list.check(before))?;
+            }
             let mut applied = Applied {
                 relations: catalog.relations.changed().collect(),
                 types: catalog.types.changed().collect(),
