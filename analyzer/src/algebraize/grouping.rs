@@ -217,6 +217,14 @@ impl Binder<'_> {
             };
             Ok((id, binder.each(&args, position)?))
         })?;
+        let scans = &self.levels[self.levels.len() - 1].scans;
+        let is_stored = |id: ColumnId| {
+            scans
+                .iter()
+                .any(|(table, row)| row.contains(id) && self.catalog.relation(*table).is_table())
+        };
+        let computed: Vec<Expr> =
+            keys.iter().filter(|(id, _)| !is_stored(*id)).map(|(_, key)| key.clone()).collect();
         let (mut ungrouped, mut shown) = (Vec::new(), Vec::new());
         // The direct arguments of an ordered-set aggregate are evaluated once for the group.
         let aggregates = self.level().aggregates.iter();
@@ -225,7 +233,7 @@ impl Binder<'_> {
         for expr in above.into_iter().chain(&mut direct) {
             let is_loose = sets.len() > 1 && self.structure().queries.loose_rollup;
             match keys.iter().position(|(_, key)| key.same(expr)) {
-                None if is_loose => blur(expr, &keys, windows),
+                None if is_loose => blur(expr, &computed, windows),
                 // MariaDB blanks only the first item that shows a key.
                 Some(key) if is_loose && shown.contains(&key) => {
                     *expr = unknown_result("rollup", expr.clone());
@@ -285,7 +293,9 @@ impl Binder<'_> {
 
 /// Hides what is known of a value, where servers cannot be relied on to give it.
 pub(super) fn unknown_result(name: &'static str, expr: Expr) -> Expr {
-    let special = Special { name, options: String::new(), nulls: NullRule::Unknown };
+    // Its place keeps it apart from another use of the same expression.
+    let options = format!("at {}", expr.span.start());
+    let special = Special { name, options, nulls: NullRule::Unknown };
     let (ty, span) = (expr.ty, expr.span);
     Expr::new(ExprKind::Special(special), vec![expr], ty, span)
 }
@@ -302,13 +312,13 @@ fn may_be_same(a: &Expr, b: &Expr) -> bool {
 
 /// Forgets what is uncertain in a row of ROLLUP. A computed key within an expression is NULL there
 /// on MySQL, and computed again on MariaDB. So is any key within a subquery. And MariaDB can compute
-/// an expression before the window call that is in it.
-fn blur(expr: &mut Expr, keys: &[(ColumnId, Expr)], windows: &[ColumnId]) {
+/// an expression before the window call that is in it. `keys` are all but the columns of tables.
+fn blur(expr: &mut Expr, keys: &[Expr], windows: &[ColumnId]) {
     let is_window = |part: &Expr| part.column().is_some_and(|id| windows.contains(&id));
     let is_uncertain = match &expr.kind {
-        ExprKind::Column(_) => false,
+        ExprKind::Column(_) => keys.iter().any(|key| key.same(expr)),
         ExprKind::Subquery(subquery) if !subquery.outer.is_empty() => true,
-        _ => keys.iter().any(|(_, key)| may_be_same(key, expr)) || expr.find(&is_window).is_some(),
+        _ => keys.iter().any(|key| may_be_same(key, expr)) || expr.find(&is_window).is_some(),
     };
     match is_uncertain {
         true => *expr = unknown_result("rollup", expr.clone()),

@@ -47,7 +47,12 @@ SELECT ifnull(goals, ?) n FROM player GROUP BY ifnull(goals, ?) WITH ROLLUP
 SELECT if(EXISTS (SELECT 1 FROM team t WHERE t.id = p.team), p.team, 'none') n FROM player p GROUP BY p.team WITH ROLLUP
 --> zero_or_more n varchar?
 
+SELECT if(team IS NULL, 'all', team) n FROM player GROUP BY team WITH ROLLUP
+--> zero_or_more n varchar
+
 -- MariaDB gets these wrong.
+SELECT if(q.id IS NULL, 1, q.id) a, coalesce(q.id, 1) b, q.id FROM (SELECT id FROM player) q JOIN player p ON p.id = q.id GROUP BY q.id WITH ROLLUP
+--> zero_or_more a bigint?, b bigint, id bigint?
 SELECT a FROM (SELECT team a, team b FROM player GROUP BY team WITH ROLLUP) q WHERE b > 0
 --> zero_or_more a int unsigned?
 SELECT 1 IN (SELECT rank() OVER (ORDER BY id) FROM team) n
