@@ -28,20 +28,30 @@ pub(super) fn projects(documents: &Documents, watch: &mut Watch) -> BTreeSet<Pat
         let nearest = path.ancestors().skip(1).find(|folder| is_project(folder, documents, watch));
         found.extend(nearest.map(Path::to_owned));
     }
+    // Migrations at the top of a repository belong to a project below, which has their dialect.
+    let all = found.clone();
+    found.retain(|folder| {
+        let holds_another = all.iter().any(|other| other != folder && other.starts_with(folder));
+        !holds_another || folder.join(CONFIG_FILE).exists() || uses_us(folder, watch)
+    });
     found
 }
 
 /// A project can do without rowproof.toml. But the migrations of a crate that does not use rowproof
 /// may be for any database, so they count only if the editor was started on just that folder.
 fn is_project(folder: &Path, documents: &Documents, watch: &mut Watch) -> bool {
-    let mut uses_us = || {
-        let manifest = folder.join("Cargo.toml");
-        watch.add(&manifest);
-        fs::read_to_string(manifest).is_ok_and(|text| text.contains("rowproof"))
-    };
     folder.join(CONFIG_FILE).exists()
         || (folder.join("migrations").is_dir()
-            && (documents.folders().any(|own| own == folder) || uses_us()))
+            && (documents.folders().any(|own| own == folder) || uses_us(folder, watch)))
+}
+
+/// A manifest that is only a workspace's names rowproof for its members.
+fn uses_us(folder: &Path, watch: &mut Watch) -> bool {
+    let manifest = folder.join("Cargo.toml");
+    watch.add(&manifest);
+    fs::read_to_string(manifest).is_ok_and(|text| {
+        text.contains("rowproof") && (text.contains("[package") || !text.contains("[workspace"))
+    })
 }
 
 fn is_output(folder: &Path) -> bool {

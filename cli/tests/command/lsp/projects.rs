@@ -59,6 +59,22 @@ fn projects_can_share_their_migrations() {
 }
 
 #[test]
+fn migrations_at_the_top_of_a_workspace_have_the_dialect_of_the_crate_that_uses_them() {
+    let migration = "CREATE TABLE t (id INTEGER PRIMARY KEY AUTOINCREMENT)";
+    for manifest in ["", "[workspace]\n[workspace.dependencies]\nrowproof = '1'"] {
+        let mut editor = Editor::on(sandbox(&[
+            ("Cargo.toml", manifest),
+            ("migrations/1.sql", migration),
+            ("db/rowproof.toml", "dialect = 'sqlite'\nschema = '../migrations'"),
+            ("db/queries/q.sql", USES_NAME),
+        ]));
+        editor.edit("migrations/1.sql", migration);
+        assert_eq!(editor.findings("migrations/1.sql"), [""; 0], "{manifest}");
+        assert_eq!(editor.findings("db/queries/q.sql"), ["unknown-column name"]);
+    }
+}
+
+#[test]
 fn projects_come_and_go_with_folders_and_with_open_files() {
     let files =
         [("a/rowproof.toml", ""), ("a/migrations/1.sql", ""), ("a/queries/q.sql", USES_NAME)];
