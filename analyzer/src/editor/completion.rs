@@ -96,7 +96,10 @@ fn word_at(catalog: &Catalog, sql: &str, offset: usize) -> Span {
         Some(token)
             if token.kind != Kind::String && sql[token.span.start()..].starts_with(['"', '`']) =>
         {
-            Span::new(token.span.start(), offset)
+            let start = token.span.start();
+            // The editor has closed a quote that has nothing in it yet.
+            let is_closed = matches!(sql.get(start..offset + 1), Some("\"\"" | "``"));
+            Span::new(start, offset + usize::from(is_closed))
         }
         _ => Span::new(offset, offset),
     }

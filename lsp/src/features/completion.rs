@@ -26,6 +26,7 @@ pub(super) fn complete(cursor: &Cursor<'_>) -> Option<Value> {
     // The editor holds what has been typed, with any opening quote, against each item's filter.
     // Neovim takes an item without one to fit whatever has been typed.
     let quote = typed.text().len() - typed.text().trim_start_matches(['\\', '"', '`', '[']).len();
+    let quote = quote.min(cursor.offset - typed.range().start);
     let item = |(rank, Candidate { role, name, text, detail }): (usize, Candidate)| {
         let mut edits = edits(&typed, &text, literal);
         let mut item = json!({

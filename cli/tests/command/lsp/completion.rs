@@ -128,6 +128,11 @@ fn an_item_is_spelled_as_its_place_needs() {
             "-- name: a\nSELECT \"Total\" FROM billing.bills",
         ),
         (
+            QUERY_FILE,
+            "-- name: a\nSELECT \"▌\" FROM billing.bills",
+            "-- name: a\nSELECT \"Total\" FROM billing.bills",
+        ),
+        (
             RUST_FILE,
             r#"f(sql!("SELECT\nto▌ FROM billing.bills""#,
             r#"f(sql!("SELECT\n\"Total\" FROM billing.bills""#,
