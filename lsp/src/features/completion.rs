@@ -3,11 +3,17 @@
 use rowproof_analyzer::editor::{self, Candidate, Role};
 use serde_json::{Value, json};
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, end_of_line};
 use super::edits::edits;
-use crate::workspace::Excerpt;
+use crate::workspace::{Excerpt, Holder};
 
 pub(super) fn complete(cursor: &Cursor<'_>) -> Option<Value> {
+    // On a file's last line, the end of a query's name is also where its SQL would begin.
+    if let Some(Holder::Named(query)) = cursor.statement.map(|statement| &statement.holder)
+        && cursor.offset <= end_of_line(&query.name_place)
+    {
+        return None;
+    }
     let sql = &cursor.around;
     let found = editor::complete(cursor.schema(), sql.text(), sql.offset_of(cursor.offset)?);
     // It must touch the cursor, also just after a backslash that continues a literal's line.

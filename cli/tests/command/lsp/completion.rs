@@ -96,6 +96,14 @@ fn tables_functions_types_and_keywords_are_offered_where_they_fit() {
 }
 
 #[test]
+fn nothing_is_offered_on_the_line_of_a_name() {
+    let mut editor = Editor::with(&[]);
+    for text in ["-- name: se▌", "-- name: a :▌", "-- name: a▌\nSELECT 1"] {
+        assert_eq!(editor.ask("completion", QUERY_FILE, text), Value::Null, "{text}");
+    }
+}
+
+#[test]
 fn a_migration_has_completion_too() {
     let mut editor = Editor::with(&[]);
     for (sql, kind, expected) in [
