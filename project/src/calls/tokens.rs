@@ -28,8 +28,9 @@ pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
 }
 
 fn ends_at_a_call(string: &str) -> bool {
-    let arguments =
-        string.rsplit_once("sql!(").map(|(_, rest)| rest.trim_end_matches(['"', '#', 'r']).trim());
+    let call = string.rsplit_once("sql!").map(|(_, rest)| rest.trim_start());
+    let call = call.and_then(|rest| rest.strip_prefix(['(', '[', '{']));
+    let arguments = call.map(|rest| rest.trim_end_matches(['"', '#', 'r']).trim());
     arguments.is_some_and(|before| {
         before.is_empty() || before.starts_with("as ") && before.ends_with(',')
     })

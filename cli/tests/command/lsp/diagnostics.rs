@@ -55,6 +55,8 @@ fn the_exact_token_is_underlined_in_an_unsaved_buffer() {
             "let s = \"open;\nf(\"x\");\nsql!(r#\"SELECT no\"#);\nsql!(\"SELECT nor\");",
             &["unknown-column no", "unknown-column nor"],
         ),
+        (RUST_FILE, "let s = \"open;\nsql! { \"SELECT no\" }", &["unknown-column no"]),
+        (RUST_FILE, "let s = \"open;\nsql![\"SELECT no\"];", &["unknown-column no"]),
         (RUST_FILE, "// sql!(\"SELECT no\")\nlet s = r#\"sql!(\"SELECT no\")\"#;", &[]),
         (MIGRATION, "-- é😀\r\nCREATE TABLE \"é😀\" (id bigin);", &["unknown-type bigin"]),
     ] {
