@@ -170,9 +170,12 @@ impl Project {
         for path in paths {
             if path.is_dir() {
                 let files = watch.files_below(path, &mut |_| true)?.into_iter();
-                found.extend(
-                    files.filter(|file| has_extension(file, "sql") && !self.files.contains(file)),
-                );
+                let is_migration = |file: &Path| {
+                    let file = file.strip_prefix(".").unwrap_or(file);
+                    self.files.iter().any(|own| own.strip_prefix(".").unwrap_or(own) == file)
+                };
+                found
+                    .extend(files.filter(|file| has_extension(file, "sql") && !is_migration(file)));
             } else {
                 found.push(path.clone());
             }

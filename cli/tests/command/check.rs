@@ -154,3 +154,9 @@ fn a_member_without_its_schema_fails_the_run_and_hides_nothing() {
     assert_eq!(ran.findings().len(), 2);
     assert!(ran.stderr.contains("b/migrations"), "{}", ran.stderr);
 }
+
+#[test]
+fn a_migration_is_no_query_file_however_its_folder_is_spelled() {
+    let sandbox = Sandbox::with(&[("rowproof.toml", "queries = '.'"), ("a.sql", GET_USER)]);
+    assert!(sandbox.run(&["check"]).exits(0).stderr.starts_with("checked 1 named query"));
+}
