@@ -65,6 +65,7 @@ pub fn effects(
             judge.omissions();
             judge.params();
         }
+        judge.arbiters();
         judge.results();
         if judge.effects.is_empty() {
             judge.refusals();
@@ -161,6 +162,18 @@ impl Judge<'_> {
                     causes,
                 );
             }
+        }
+    }
+
+    fn arbiters(&mut self) {
+        let (before, after) = (&self.before.usage, &self.after.usage);
+        if let Some((key, span)) = after.deferrable_arbiters.first()
+            && before.deferrable_arbiters.is_empty()
+        {
+            let causes =
+                self.suspects.likeliest(&[&|it| it.name == *key, &|it| it.name.kind == key.kind]);
+            let message = "now fails (ON CONFLICT cannot use a deferrable key)".to_owned();
+            self.add(Harm::Breaks, message, Some(*span), causes);
         }
     }
 

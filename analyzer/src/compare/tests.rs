@@ -50,6 +50,18 @@ fn check(change: &str, outcome: &[&str]) {
     assert_eq!(lines, outcome);
 }
 
+/// What a change does to one statement.
+fn effects_on(change: &str, sql: &str) -> Vec<String> {
+    let (expected, found) = (schema(&[SCHEMA]), schema(&[SCHEMA, change]));
+    let all = differences(&expected, &found, &mut |_, _, _| false);
+    let mut lines = Vec::new();
+    for effect in effects(&expected, &found, &all, sql).unwrap() {
+        let causes: Vec<_> = effect.causes.iter().map(|at| all[*at].name.leaf()).collect();
+        lines.push(format!("{}: {}", effect.message, causes.join(", ")));
+    }
+    lines
+}
+
 #[test]
 fn the_spelling_of_a_definition_is_no_difference() {
     check(
@@ -136,4 +148,21 @@ fn a_new_constraint_may_refuse_only_what_is_written_to_its_columns() {
             "add_team may now have values refused: teams_name_key",
         ],
     );
+}
+
+#[test]
+fn a_deferrable_key_breaks_the_upserts_that_would_handle_its_conflicts() {
+    let change = "ALTER TABLE users DROP CONSTRAINT users_email_key,
+        ADD CONSTRAINT users_email_key UNIQUE (email) DEFERRABLE";
+    let upsert = |target: &str| {
+        let insert = "INSERT INTO users (id, team, email) VALUES ($1, $2, $3)";
+        effects_on(change, &format!("{insert} ON CONFLICT {target} DO NOTHING"))
+    };
+    for target in ["(email)", "ON CONSTRAINT users_email_key", ""] {
+        assert_eq!(
+            upsert(target),
+            ["now fails (ON CONFLICT cannot use a deferrable key): users_email_key"]
+        );
+    }
+    assert!(upsert("(id)").is_empty());
 }

@@ -22,6 +22,8 @@ pub(super) struct Usage {
     pub(super) stored: Vec<Name>,
     /// The columns that refuse NULL and get nothing else, each with the write's place.
     pub(super) starved: Vec<(Name, Span)>,
+    /// The deferrable keys whose conflicts it would handle, which PostgreSQL refuses as it runs.
+    pub(super) deferrable_arbiters: Vec<(Name, Span)>,
 }
 
 pub(super) fn column_name(catalog: &Catalog, id: RelationId, slot: Slot) -> Name {
@@ -127,6 +129,17 @@ impl Usage {
             self.targets.insert(relation_name(catalog, id));
             let functions = catalog.relation(id).triggers.iter().map(|it| it.function);
             self.used.extend(functions.map(|id| routine_name(catalog, catalog.function(id))));
+        }
+        if let Action::Insert { conflict: Some(conflict), .. } = &write.action
+            && catalog.builtins.dialect() == crate::Dialect::Postgres
+        {
+            for index in catalog.relation(target).indexes.iter().filter(|it| it.deferrable) {
+                if conflict.arbiters.is_empty() || conflict.arbiters.contains(&index.name) {
+                    let part = index.name.clone();
+                    let key = Name { kind: Kind::Index, part, ..relation_name(catalog, target) };
+                    self.deferrable_arbiters.push((key, span));
+                }
+            }
         }
         for (event, assignments) in assignments(&write.action) {
             let place = |it: &Assignment| underlying_column(catalog, target, it.slot);
