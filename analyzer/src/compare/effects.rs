@@ -152,9 +152,12 @@ impl Judge<'_> {
         let (before, after) = (&self.before.usage, &self.after.usage);
         for (column, span) in &after.starved {
             if before.starved.iter().all(|(other, _)| other != column) {
-                let causes = self.suspects.likeliest(&[&|it| it.name == *column, &|it| {
-                    matches!(it.name.kind, Kind::Trigger | Kind::Rule | Kind::Routine)
-                }]);
+                let causes = self.suspects.likeliest(&[
+                    &|it| it.name == *column,
+                    &|it| it.name.kind == Kind::Check && it.columns.contains(&column.part),
+                    &|it| it.name.kind == Kind::Type && it.tightens,
+                    &|it| matches!(it.name.kind, Kind::Trigger | Kind::Rule | Kind::Routine),
+                ]);
                 self.add(
                     Harm::Breaks,
                     format!("now fails (it gives {column} no value)"),

@@ -166,3 +166,18 @@ fn a_deferrable_key_breaks_the_upserts_that_would_handle_its_conflicts() {
     }
     assert!(upsert("(id)").is_empty());
 }
+
+#[test]
+fn a_check_or_a_domain_can_make_a_column_required() {
+    let insert = "INSERT INTO users (id, team, email) VALUES ($1, $2, $3)";
+    let on_insert = |change: &str| effects_on(change, insert);
+    assert_eq!(
+        on_insert("ALTER TABLE users ADD CONSTRAINT told CHECK (bio IS NOT NULL) NOT VALID"),
+        ["now fails (it gives users.bio no value): told"]
+    );
+    assert_eq!(
+        on_insert("CREATE DOMAIN years AS int NOT NULL; ALTER TABLE users ADD age years"),
+        ["now fails (it gives users.age no value): age"]
+    );
+    assert!(on_insert("ALTER TABLE users ADD CHECK (bio IS NOT NULL OR feels IS NULL)").is_empty());
+}

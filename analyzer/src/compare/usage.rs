@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::objects::{Kind, Name, routine_name};
 use super::tables::relation_name;
-use crate::algebra::{Action, Assignment, ExprKind, MergeAction, Op, Plan, Rel, Uses, Write};
+use crate::algebra::{Action, Assignment, Expr, ExprKind, MergeAction, Op, Plan, Rel, Uses, Write};
 use crate::algebraize::underlying_column;
 use crate::catalog::{
     Catalog, Column, ColumnDefault, Event, Relation, RelationKind, Timing, Trigger, TypeKind,
@@ -156,9 +156,10 @@ impl Usage {
                     Some(kind) => *kind == ExprKind::Null && !fills_null(catalog, column),
                 };
                 if gets_null
-                    && column.not_null.is_some()
+                    && refuses_null(catalog, relation, slot)
                     && !may_fill(catalog, relation, column, event)
                 {
+                    self.add_type(catalog, column.ty);
                     self.starved.push((column_name(catalog, table, slot), span));
                 }
             }
@@ -191,6 +192,31 @@ fn assignments(action: &Action) -> Vec<(Event, &[Assignment])> {
             });
             actions.collect()
         }
+    }
+}
+
+/// By its own NOT NULL, by its domain's, or by a check. One that is NOT VALID holds for new rows.
+fn refuses_null(catalog: &Catalog, table: &Relation, slot: Slot) -> bool {
+    let column = &table.columns[slot];
+    let mut ty = column.ty;
+    while let TypeKind::Domain(domain) = &catalog.type_def(ty).kind {
+        if domain.not_null {
+            return true;
+        }
+        ty = domain.base;
+    }
+    let checks = table.checks.iter().filter(|check| check.enforced);
+    let mut conditions = checks.filter_map(|check| check.condition.bound.as_deref());
+    column.not_null.is_some() || conditions.any(|condition| demands_value(condition, slot))
+}
+
+fn demands_value(condition: &Expr, slot: Slot) -> bool {
+    match condition.kind {
+        ExprKind::And => condition.args.iter().any(|part| demands_value(part, slot)),
+        ExprKind::IsNotNull => {
+            condition.args[0].without_casts().column().is_some_and(|id| id.0 == slot)
+        }
+        _ => false,
     }
 }
 
