@@ -33,7 +33,7 @@ pub fn against_database(project: &Project, url: &Url, options: &Options) -> Resu
     let mut report = Report::default();
     let is_wanted = |effect: &Effect| {
         let is_excused =
-            !effect.causes.is_empty() && effect.causes.iter().all(|at| run.is_excused(&all[*at]));
+            !effect.causes.is_empty() && effect.causes.iter().all(|at| run.is_unread(&all[*at]));
         effect.harm != Harm::MayBeRefused && !is_excused
     };
     let counted = if all.iter().all(|it| run.is_excused(it)) { &[] } else { &all[..] };
@@ -110,23 +110,29 @@ impl Run<'_> {
         compare::differences(expected, &self.found, &mut |ty, a, b| live.is_same_constant(ty, a, b))
     }
 
-    /// Whether a difference says nothing about the database.
+    /// Whether a difference can matter to no query.
     fn is_excused(&self, difference: &Difference) -> bool {
+        let name = &difference.name;
+        let is_added = difference.change == Change::Extra && !name.kind.is_part();
+        is_added && is_bookkeeping(name) || self.is_unread(difference)
+    }
+
+    /// Whether an object seems to be missing only because replay refuses its definition.
+    fn is_unread(&self, difference: &Difference) -> bool {
         let name = &difference.name;
         let is_it = |other: &Name| {
             (other.kind, &other.schema, &other.owner) == (name.kind, &name.schema, &name.owner)
                 && (!name.kind.is_part() || other.part == name.part)
         };
-        is_bookkeeping(name)
-            || difference.change == Change::Missing && self.unreadable.iter().any(|it| is_it(&it.0))
+        difference.change == Change::Missing && self.unreadable.iter().any(|it| is_it(&it.0))
     }
 
-    /// The differences to report. A latent one needs a query to blame it.
+    /// The differences to report. One that is latent or in a tool's table needs a query's blame.
     fn shown(&self, mut all: Vec<Difference>, blamed: &BTreeSet<&Name>) -> Vec<Difference> {
         all.retain(|it| {
             !self.is_excused(it)
                 && !self.ignored.covers(&it.name)
-                && (!it.latent || blamed.contains(&it.name))
+                && (!it.latent && !is_bookkeeping(&it.name) || blamed.contains(&it.name))
         });
         all
     }

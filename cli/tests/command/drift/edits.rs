@@ -45,6 +45,21 @@ fn check(kind: Kind, cases: &str) {
 }
 
 #[test]
+fn a_table_with_the_name_of_a_tool_counts_if_a_query_needs_it() {
+    let schema = "CREATE TABLE schema_lock (id int, holder text, since text);
+        CREATE TABLE users (id int);";
+    let queries = "-- name: holders\nSELECT holder FROM schema_lock;";
+    let project = Sandbox::with(&[("migrations/1_init.sql", schema), ("queries/all.sql", queries)]);
+    let mut database = Database::with(Kind::Sqlite, schema);
+    database.run("ALTER TABLE schema_lock DROP since");
+    database.assert_matches(&project);
+    database.run("ALTER TABLE schema_lock DROP holder");
+    let findings = database.drift(&project, &[]).exits(1).json_lines();
+    let codes: Vec<_> = findings.iter().map(|found| found["code"].as_str().unwrap()).collect();
+    assert_eq!(codes, ["schema-drift", "broken-query"]);
+}
+
+#[test]
 fn on_the_engine() {
     check(Kind::Engine, include_str!("cases/engine.sql"));
 }
