@@ -170,12 +170,12 @@ impl Judge<'_> {
 
     fn arbiters(&mut self) {
         let (before, after) = (&self.before.usage, &self.after.usage);
-        if let Some((key, span)) = after.deferrable_arbiters.first()
-            && before.deferrable_arbiters.is_empty()
+        if let Some((key, what, span)) = after.unfit_arbiters.first()
+            && before.unfit_arbiters.is_empty()
         {
             let causes =
                 self.suspects.likeliest(&[&|it| it.name == *key, &|it| it.name.kind == key.kind]);
-            let message = "now fails (ON CONFLICT cannot use a deferrable key)".to_owned();
+            let message = format!("now fails (ON CONFLICT cannot use {what})");
             self.add(Harm::Breaks, message, Some(*span), causes);
         }
     }

@@ -181,3 +181,15 @@ fn a_check_or_a_domain_can_make_a_column_required() {
     );
     assert!(on_insert("ALTER TABLE users ADD CHECK (bio IS NOT NULL OR feels IS NULL)").is_empty());
 }
+
+#[test]
+fn an_invalid_index_breaks_the_upsert_that_needs_it() {
+    let (expected, mut found) = (schema(&[SCHEMA]), schema(&[SCHEMA]));
+    let key = super::Name::new(super::Kind::Index, "public", "teams", "teams_pkey");
+    super::invalidate_index(&mut found, &key);
+    let all = differences(&expected, &found, &mut |_, _, _| false);
+    let sql = "INSERT INTO teams VALUES ($1, $2) ON CONFLICT (id) DO NOTHING";
+    let broken = effects(&expected, &found, &all, sql).unwrap();
+    let messages: Vec<_> = broken.iter().map(|effect| effect.message.as_str()).collect();
+    assert_eq!(messages, ["now fails (ON CONFLICT cannot use an invalid index)"]);
+}

@@ -22,8 +22,8 @@ pub(super) struct Usage {
     pub(super) stored: Vec<Name>,
     /// The columns that refuse NULL and get nothing else, each with the write's place.
     pub(super) starved: Vec<(Name, Span)>,
-    /// The deferrable keys whose conflicts it would handle, which PostgreSQL refuses as it runs.
-    pub(super) deferrable_arbiters: Vec<(Name, Span)>,
+    /// The keys that PostgreSQL refuses for its ON CONFLICT as it runs, each with what it is.
+    pub(super) unfit_arbiters: Vec<(Name, &'static str, Span)>,
 }
 
 pub(super) fn column_name(catalog: &Catalog, id: RelationId, slot: Slot) -> Name {
@@ -133,12 +133,20 @@ impl Usage {
         if let Action::Insert { conflict: Some(conflict), .. } = &write.action
             && catalog.builtins.dialect() == crate::Dialect::Postgres
         {
-            for index in catalog.relation(target).indexes.iter().filter(|it| it.deferrable) {
-                if conflict.arbiters.is_empty() || conflict.arbiters.contains(&index.name) {
-                    let part = index.name.clone();
-                    let key = Name { kind: Kind::Index, part, ..relation_name(catalog, target) };
-                    self.deferrable_arbiters.push((key, span));
-                }
+            let (indexes, named) = (&catalog.relation(target).indexes, &conflict.arbiters);
+            let has_valid = indexes.iter().any(|it| it.valid && named.contains(&it.name));
+            for index in indexes {
+                let is_named = named.contains(&index.name);
+                let what = if index.deferrable && (is_named || named.is_empty()) {
+                    "a deferrable key"
+                } else if is_named && !has_valid {
+                    "an invalid index"
+                } else {
+                    continue;
+                };
+                let part = index.name.clone();
+                let key = Name { kind: Kind::Index, part, ..relation_name(catalog, target) };
+                self.unfit_arbiters.push((key, what, span));
             }
         }
         for (event, assignments) in assignments(&write.action) {
