@@ -68,6 +68,13 @@ pub fn against_database(project: &Project, url: &Url, options: &Options) -> Resu
     report.findings.extend(edits.iter().map(|edit| run.edit(edit, &history, &applied, &ahead)));
     report.findings.extend(run.unreadable(&history, &all));
     report.differences = edits.len();
+    if run.live.skips_triggers {
+        let message =
+            "the database sets session_replication_role to replica, so no foreign key is enforced";
+        let help = "run `ALTER DATABASE … RESET session_replication_role`, and look for rows without a parent";
+        report.findings.push(Diagnostic::error("schema-drift", message).with_help(help));
+        report.differences += 1;
+    }
     for (statement, effect) in &effects {
         let mut finding = statement
             .finding(effect, |at| wording::cause(&all[at], Found::Database, config.dialect));

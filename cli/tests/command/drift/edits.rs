@@ -80,3 +80,17 @@ fn on_postgres() {
 fn on_mysql() {
     check(Kind::Mysql, include_str!("cases/mysql.sql"));
 }
+
+#[test]
+#[ignore = "needs PostgreSQL: set ROWPROOF_TEST_POSTGRES"]
+fn a_database_that_acts_as_a_replica_has_drifted() {
+    let schema = "CREATE TABLE t (a int)";
+    let project = Sandbox::with(&[("migrations/1_init.sql", schema)]);
+    let mut database = Database::with(Kind::Postgres, schema);
+    database.run(
+        "DO $$ BEGIN
+           EXECUTE format('ALTER DATABASE %I SET session_replication_role = replica', current_database());
+         END $$",
+    );
+    assert!(database.drift(&project, &[]).exits(1).stdout.contains("no foreign key is enforced"));
+}

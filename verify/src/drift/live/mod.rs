@@ -25,6 +25,8 @@ pub(super) struct Live {
     pub(super) definitions: Vec<Definition>,
     /// The statement that gives the database its own search path, if it has one.
     search_path: Option<String>,
+    /// A setting of the database keeps foreign keys and triggers from acting in every session.
+    pub(super) skips_triggers: bool,
     pub(super) invalid_indexes: Vec<Name>,
     /// Those whose bodies the server keeps as trees.
     parsed_routines: Vec<Name>,

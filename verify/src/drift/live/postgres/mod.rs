@@ -32,6 +32,11 @@ const SEARCH_PATH: &str =
     FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase, unnest(setconfig) setting
     WHERE datname = current_database() AND setrole = 0 AND setting ~ '^search_path=.'";
 
+const AS_REPLICA: &str =
+    "SELECT datname FROM pg_db_role_setting, pg_database d, unnest(setconfig) setting
+    WHERE datname = current_database() AND setdatabase IN (0, d.oid) AND setrole = 0
+        AND lower(setting) = 'session_replication_role=replica'";
+
 /// For each view, one that has only its columns.
 const STAND_INS: &str = "SELECT c.oid, format('CREATE VIEW %s AS SELECT %s', c.oid::regclass,
         string_agg(format('NULL::%s AS %I', format_type(atttypid, atttypmod), attname), ', ' ORDER BY attnum))
@@ -45,6 +50,7 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     }
     let (needs, path) = (texts::<2>(connection, NEEDS)?, texts::<1>(connection, SEARCH_PATH)?);
     let stand_ins = texts::<2>(connection, STAND_INS)?;
+    let skips_triggers = !texts::<1>(connection, AS_REPLICA)?.is_empty();
     connection.script("COMMIT")?;
 
     rows.sort_by_cached_key(|row| (row[1].parse::<u8>().unwrap_or_default(), row[3..].to_vec()));
@@ -59,7 +65,8 @@ pub(super) fn read(connection: &mut Connection) -> Result<Live> {
     let stand_ins = stand_ins.into_iter().filter_map(|[id, sql]| Some((creator(&id)?, sql)));
     let statements = without_cycles(&rows, &needs, stand_ins.collect());
 
-    let mut live = Live { search_path: path.into_iter().flatten().next(), ..Live::default() };
+    let mut live =
+        Live { search_path: path.into_iter().flatten().next(), skips_triggers, ..Live::default() };
     // A body that is a string may name what comes later.
     live.preamble = "SET check_function_bodies = false;\n\n";
     for (position, sql) in statements {
