@@ -303,11 +303,11 @@ impl<'a> Sketch<'a> {
             (_, _, None) if is_clock || (kind == Kind::Timestamp && terms.is_empty()) => {
                 return Term::Now;
             }
-            (_, _, Some(id)) if is_clock && self.subject.dialect != Dialect::Postgres => {
-                // Text that is no time makes these functions give NULL.
-                if self.chance(0.7) {
-                    self.unknowns.restrict(id, &Kind::Timestamp);
-                }
+            // Now and then the text is no time, which makes these functions give NULL.
+            (_, _, Some(id))
+                if is_clock && self.subject.dialect != Dialect::Postgres && self.chance(0.7) =>
+            {
+                self.unknowns.restrict(id, &Kind::Timestamp);
             }
             (_, [Term::Unknown(id, _), ..], _) if LENGTHS.contains(&name) => {
                 return self.unknowns.length(*id).into();
