@@ -94,6 +94,8 @@ pub(crate) struct Queries {
     /// A subquery in FROM or WITH can be merged into its reader even if it is volatile, so that
     /// each use of a column computes it anew.
     pub(crate) merges_volatile: bool,
+    /// NULLIF computes its first argument once to compare it, and again to give it.
+    pub(crate) nullif_recomputes: bool,
 }
 
 /// What HAVING does in a query with no aggregate and no GROUP BY.
@@ -193,6 +195,7 @@ impl Structure {
             locks_sources: false,
             recursion: Recursion::Exact,
             merges_volatile: false,
+            nullif_recomputes: false,
         },
         writes: Writes {
             short_rows: true,
@@ -233,6 +236,7 @@ impl Structure {
             locks_sources: false,
             recursion: Recursion::Widening,
             merges_volatile: true,
+            nullif_recomputes: false,
         },
         writes: Writes {
             short_rows: false,
@@ -273,6 +277,7 @@ impl Structure {
             locks_sources: true,
             recursion: Recursion::Stored,
             merges_volatile: true,
+            nullif_recomputes: true,
         },
         writes: Writes {
             short_rows: false,

@@ -168,6 +168,19 @@ impl Call<'_> {
         }
     }
 
+    fn may_be_negative_constant(&self) -> bool {
+        let varies = |part: &Expr| {
+            matches!(part.kind, ExprKind::Column(_) | ExprKind::Param(_) | ExprKind::Subquery(_))
+        };
+        let has_minus = |part: &Expr| match &part.kind {
+            ExprKind::Literal(text) => text.starts_with('-'),
+            ExprKind::Operator(id) => self.catalog.operator(*id).name == "-",
+            _ => false,
+        };
+        let arg = &self.args[0];
+        !arg.args.is_empty() && arg.find(&varies).is_none() && arg.find(&has_minus).is_some()
+    }
+
     /// A constant such as `x'0a'` takes the character set of the text beside it.
     fn joined(&self) -> TypeId {
         let is_string = |at: &usize| b"sP".contains(&self.letters[*at]);
@@ -203,6 +216,8 @@ impl Call<'_> {
                 ty if ty.is_integer() => first.id(),
                 ty => ty,
             },
+            // The server computes a constant first, and negates a negative one as a decimal.
+            "negative" if first.is_whole() && self.may_be_negative_constant() => exact(digits),
             "negative" if first.is_whole() => types::BIGINT,
             "whole" if matches!(first, Kind::Decimal(..=types::NARROW_DIGITS)) => types::BIGINT,
             "total" => exact(u32::MAX),

@@ -76,12 +76,19 @@ impl<'a> Prover<'a> {
             }
             ExprKind::NotDistinct(operator) => self.not_distinct(*operator, expr),
             ExprKind::NullIf(operator) => {
-                let operands = self.exprs(&expr.args);
+                let start = self.mark();
+                let mut operands = self.exprs(&expr.args);
+                let is_recomputed =
+                    self.rules.structure.queries.nullif_recomputes && !self.is_stable_since(start);
                 let compared = self.as_compared(*operator, &expr.args, operands.clone());
                 let equal = self.operator(*operator, &compared, TypeId::BOOL, span);
                 let null =
                     self.null(expr.ty, self.why("NULLIF gives NULL for equal arguments", span));
                 let is_equal = self.values.is(equal, true);
+                if is_recomputed {
+                    let why = self.why("NULLIF computes its first argument again", span);
+                    operands[0] = self.anything(expr.ty, why);
+                }
                 let value = self.values.choice(is_equal, equal, null, operands[0]);
                 self.collated_with(value, operands[1])
             }

@@ -55,3 +55,7 @@ SELECT MATCH (note) AGAINST (?) a FROM visit
 -- A volatile column can be computed again after it was tested.
 SELECT n FROM (SELECT nullif(floor(rand() * 2), 0) n FROM player) q WHERE n IS NOT NULL
 --> zero_or_more n double?
+
+-- NULLIF computes a volatile argument twice, so it can give the value that it tests for.
+SELECT id FROM player WHERE nullif(floor(rand() * 2), 0) = 0 OR id = 1
+--> zero_or_more id bigint

@@ -48,3 +48,7 @@ SELECT * FROM visit NATURAL RIGHT JOIN setting
 --> zero_or_more name varchar, value varchar?, hint varchar?, id int?, player bigint?, note text?
 SELECT revision FROM player JOIN setting ON name = nick
 --> zero_or_more revision int
+
+-- The negation of a constant that is negative.
+SELECT -(-(1 + 1)) AS a, -(60 * 60) AS b
+--> exactly_one a decimal, b bigint
